@@ -1,0 +1,1 @@
+"""FIX messages to requests, and events to FIX messages."""

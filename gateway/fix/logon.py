@@ -1,0 +1,37 @@
+"""What the session layer asks of whoever checks passwords, and what it is told."""
+
+from typing import Final
+
+from msgspec import Struct
+
+# SessionStatus (1409)
+ACTIVE: Final = 0
+PASSWORD_CHANGED: Final = 1
+PASSWORD_EXPIRING: Final = 2
+NEW_PASSWORD_REFUSED: Final = 3
+BAD_CREDENTIALS: Final = 5
+NOT_ALLOWED_NOW: Final = 7
+PASSWORD_EXPIRED: Final = 8
+NUMBER_TOO_LOW: Final = 9
+EXPECTED_TOO_HIGH: Final = 10
+
+
+class Credentials(Struct, frozen=True):
+    """From a Logon. A field that it lacks is empty."""
+
+    sender: str
+    username: str
+    password: bytes
+    new_password: bytes
+
+    def __repr__(self) -> str:
+        return f"Credentials(sender={self.sender!r})"
+
+
+class Verdict(Struct, frozen=True, array_like=True):
+    status: int = ACTIVE
+    text: str = ""  # for the member: why it is refused, or a warning
+
+    @property
+    def admits(self) -> bool:
+        return self.status <= PASSWORD_EXPIRING

@@ -1,0 +1,1 @@
+"""The venue folder: the files that an operator writes, read into settings."""

@@ -1,0 +1,22 @@
+"""Prices and amounts are whole millionths of a currency unit, and percentages are basis points.
+
+One scale serves every contract, so a stored price keeps its meaning when a tick changes.
+"""
+
+from typing import Final
+
+DECIMALS: Final = 6
+UNIT: Final = 1_000_000
+BASIS_POINTS: Final = 10_000
+
+
+def show_price(price: int) -> str:
+    """At least two decimals, and never an exponent."""
+    whole, fraction = divmod(abs(price), UNIT)
+    decimals = f"{fraction:06}".rstrip("0").ljust(2, "0")
+    return f"{'-' if price < 0 else ''}{whole}.{decimals}"
+
+
+def show_percent(basis_points: int) -> str:
+    whole, fraction = divmod(basis_points, 100)
+    return f"{whole}.{fraction:02}".rstrip("0").rstrip(".") + "%"

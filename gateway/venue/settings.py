@@ -1,0 +1,109 @@
+"""Everything the venue is told about itself, checked and with defaults filled in.
+
+Settings are journaled, so they hold no secret, and a new field needs a default.
+Prices and amounts are millionths, percentages are basis points (see `prices`).
+"""
+
+from datetime import date, time
+from typing import Literal
+
+from msgspec import Struct
+
+Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month"]
+Validity = Literal["day", "gtc", "gtd", "ioc", "fok"]
+CodeKind = Literal["person", "entity", "algo"]
+Role = Literal["trader", "drop-copy", "market-data", "risk", "operator"]
+
+
+class Rulebook(Struct, frozen=True, kw_only=True):
+    name: str
+    currency: str
+    throttle: int
+    tick: int
+    min_price: int
+    max_price: int
+    min_quantity: int
+    max_quantity: int
+    validities: tuple[Validity, ...]
+    # A period that is left out has no such control.
+    collar: dict[Period, int]
+    warning_distance: dict[Period, int]
+    min_sane_price: int | None = None
+    max_sane_price: int | None = None
+
+
+class Contract(Struct, frozen=True, kw_only=True):
+    symbol: str
+    period: Period
+    delivery_start: int  # nanoseconds, UTC
+    delivery_end: int
+    hours: int  # of delivery: one lot is this many MWh
+
+
+class Market(Struct, frozen=True, kw_only=True):
+    name: str
+    rulebook: Rulebook
+    contracts: tuple[Contract, ...]
+    throttle: int | None = None  # all members together
+    max_order_value: int | None = None
+    max_order_volume: int | None = None  # MWh
+    accepts_unknown_short_codes: bool = False
+
+
+class Member(Struct, frozen=True, kw_only=True):
+    name: str
+    lei: str
+    accounts: tuple[str, ...]
+    throttle: int | None = None
+    market_maker: bool = False
+    max_order_value: int | None = None
+    max_order_volume: int | None = None
+
+
+class User(Struct, frozen=True, kw_only=True):
+    name: str
+    member: str
+    fix: str
+    role: Role = "trader"
+    cancel_on_disconnect: bool = False
+    # What an order takes when it does not say. Empty: none.
+    account: str = ""
+    trader: str = ""
+    decision_maker: str = ""
+    non_executing_broker: str = ""
+    hedging: bool = False
+
+
+class ShortCode(Struct, frozen=True, array_like=True, gc=False):
+    member: str
+    code: str
+    kind: CodeKind
+    identifier: str
+    valid_from: date
+    valid_to: date | None = None  # the last valid day
+
+
+class Settlement(Struct, frozen=True, array_like=True, gc=False):
+    day: date
+    symbol: str
+    price: int
+
+
+class SessionHours(Struct, frozen=True, kw_only=True):
+    """Sequence numbers start again each day at `start`. From `end` until then, nobody is logged on."""
+
+    time_zone: str
+    start: time
+    end: time | None = None
+
+
+class Settings(Struct, frozen=True, kw_only=True):
+    comp_id: str
+    mic: str
+    time_zone: str = "Europe/Berlin"  # the trading day is the date here
+    session_hours: SessionHours | None = None
+    markets: tuple[Market, ...] = ()
+    members: tuple[Member, ...] = ()
+    users: tuple[User, ...] = ()
+    short_codes: tuple[ShortCode, ...] = ()
+    settlements: tuple[Settlement, ...] = ()

@@ -1,0 +1,1 @@
+"""Order books. They know no FIX and no members."""
