@@ -1,0 +1,884 @@
+<fix type="FIX" major="4" minor="4" servicepack="0" standardTags="1-956">
+  <!-- The FIX that wattgate speaks. A tag within standardTags that no message here names is accepted and ignored. -->
+  <header>
+    <field name="BeginString" required="Y"/>
+    <field name="BodyLength" required="Y"/>
+    <field name="MsgType" required="Y"/>
+    <field name="SenderCompID" required="Y"/>
+    <field name="TargetCompID" required="Y"/>
+    <field name="OnBehalfOfCompID" required="N"/>
+    <field name="DeliverToCompID" required="N"/>
+    <field name="SecureDataLen" required="N"/>
+    <field name="SecureData" required="N"/>
+    <field name="MsgSeqNum" required="Y"/>
+    <field name="SenderSubID" required="N"/>
+    <field name="SenderLocationID" required="N"/>
+    <field name="TargetSubID" required="N"/>
+    <field name="TargetLocationID" required="N"/>
+    <field name="OnBehalfOfSubID" required="N"/>
+    <field name="OnBehalfOfLocationID" required="N"/>
+    <field name="DeliverToSubID" required="N"/>
+    <field name="DeliverToLocationID" required="N"/>
+    <field name="PossDupFlag" required="N"/>
+    <field name="PossResend" required="N"/>
+    <field name="SendingTime" required="Y"/>
+    <field name="OrigSendingTime" required="N"/>
+    <field name="XmlDataLen" required="N"/>
+    <field name="XmlData" required="N"/>
+    <field name="MessageEncoding" required="N"/>
+    <field name="LastMsgSeqNumProcessed" required="N"/>
+    <group name="NoHops" required="N">
+      <field name="HopCompID" required="N"/>
+      <field name="HopSendingTime" required="N"/>
+      <field name="HopRefID" required="N"/>
+    </group>
+  </header>
+  <trailer>
+    <field name="SignatureLength" required="N"/>
+    <field name="Signature" required="N"/>
+    <field name="CheckSum" required="Y"/>
+  </trailer>
+  <messages>
+    <message name="Heartbeat" msgtype="0" msgcat="admin">
+      <field name="TestReqID" required="N"/>
+    </message>
+    <message name="TestRequest" msgtype="1" msgcat="admin">
+      <field name="TestReqID" required="Y"/>
+    </message>
+    <message name="ResendRequest" msgtype="2" msgcat="admin">
+      <field name="BeginSeqNo" required="Y"/>
+      <field name="EndSeqNo" required="Y"/>
+    </message>
+    <message name="Reject" msgtype="3" msgcat="admin">
+      <field name="RefSeqNum" required="Y"/>
+      <field name="RefTagID" required="N"/>
+      <field name="RefMsgType" required="N"/>
+      <field name="SessionRejectReason" required="N"/>
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </message>
+    <message name="SequenceReset" msgtype="4" msgcat="admin">
+      <field name="GapFillFlag" required="N"/>
+      <field name="NewSeqNo" required="Y"/>
+    </message>
+    <message name="Logout" msgtype="5" msgcat="admin">
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </message>
+    <message name="Logon" msgtype="A" msgcat="admin">
+      <field name="EncryptMethod" required="Y"/>
+      <field name="HeartBtInt" required="Y"/>
+      <field name="RawDataLength" required="N"/>
+      <field name="RawData" required="N"/>
+      <field name="ResetSeqNumFlag" required="N"/>
+      <field name="NextExpectedMsgSeqNum" required="N"/>
+      <field name="MaxMessageSize" required="N"/>
+      <group name="NoMsgTypes" required="N">
+        <field name="RefMsgType" required="N"/>
+        <field name="MsgDirection" required="N"/>
+      </group>
+      <field name="TestMessageIndicator" required="N"/>
+      <field name="Username" required="N"/>
+      <field name="Password" required="N"/>
+      <field name="NewPassword" required="N"/>
+    </message>
+    <message name="NewOrderSingle" msgtype="D" msgcat="app">
+      <field name="ClOrdID" required="Y"/>
+      <component name="Instrument" required="Y"/>
+      <component name="OrderTerms" required="Y"/>
+      <component name="MifirData" required="N"/>
+      <component name="UnsupportedInstructions" required="N"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="OrderCancelRequest" msgtype="F" msgcat="app">
+      <field name="ClOrdID" required="Y"/>
+      <field name="OrigClOrdID" required="N"/>
+      <field name="OrderID" required="N"/>
+      <field name="Account" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="Side" required="Y"/>
+      <field name="TransactTime" required="Y"/>
+      <field name="OrderQty" required="N"/>
+      <field name="CashOrderQty" required="N"/>
+      <field name="OrderPercent" required="N"/>
+      <field name="ComplianceID" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <field name="ClOrdLinkID" required="N"/>
+      <field name="AccountType" required="N"/>
+      <component name="MifirData" required="N"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="OrderCancelReplaceRequest" msgtype="G" msgcat="app">
+      <field name="ClOrdID" required="Y"/>
+      <field name="OrigClOrdID" required="N"/>
+      <field name="OrderID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <component name="OrderTerms" required="Y"/>
+      <component name="MifirData" required="N"/>
+      <component name="UnsupportedInstructions" required="N"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="ExecutionReport" msgtype="8" msgcat="app">
+      <field name="OrderID" required="Y"/>
+      <field name="ExecID" required="Y"/>
+      <field name="ExecType" required="Y"/>
+      <field name="OrdStatus" required="Y"/>
+      <field name="ClOrdID" required="N"/>
+      <field name="OrigClOrdID" required="N"/>
+      <field name="OrdRejReason" required="N"/>
+      <field name="ExecRestatementReason" required="N"/>
+      <field name="Account" required="N"/>
+      <field name="Symbol" required="Y"/>
+      <field name="Side" required="Y"/>
+      <field name="OrderQty" required="N"/>
+      <field name="OrdType" required="N"/>
+      <field name="Price" required="N"/>
+      <field name="TimeInForce" required="N"/>
+      <field name="ExpireDate" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="LastQty" required="N"/>
+      <field name="LastPx" required="N"/>
+      <field name="SecondaryExecID" required="N"/>
+      <field name="LastLiquidityInd" required="N"/>
+      <field name="LeavesQty" required="Y"/>
+      <field name="CumQty" required="Y"/>
+      <field name="AvgPx" required="Y"/>
+      <field name="TransactTime" required="N"/>
+      <component name="MifirData" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="OrderCancelReject" msgtype="9" msgcat="app">
+      <field name="OrderID" required="Y"/>
+      <field name="ClOrdID" required="Y"/>
+      <field name="OrigClOrdID" required="Y"/>
+      <field name="OrdStatus" required="Y"/>
+      <field name="CxlRejResponseTo" required="Y"/>
+      <field name="CxlRejReason" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="Text" required="N"/>
+    </message>
+    <message name="BusinessMessageReject" msgtype="j" msgcat="app">
+      <field name="RefSeqNum" required="N"/>
+      <field name="RefMsgType" required="Y"/>
+      <field name="BusinessRejectRefID" required="N"/>
+      <field name="BusinessRejectReason" required="Y"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="News" msgtype="B" msgcat="app">
+      <field name="OrigTime" required="N"/>
+      <field name="Urgency" required="N"/>
+      <field name="Headline" required="Y"/>
+      <group name="NoLinesOfText" required="Y">
+        <field name="Text" required="Y"/>
+        <field name="EncodedTextLen" required="N"/>
+        <field name="EncodedText" required="N"/>
+      </group>
+    </message>
+  </messages>
+  <components>
+    <component name="Instrument">
+      <field name="Symbol" required="Y"/>
+      <field name="SymbolSfx" required="N"/>
+      <field name="SecurityID" required="N"/>
+      <field name="SecurityIDSource" required="N"/>
+      <field name="CFICode" required="N"/>
+      <field name="SecurityType" required="N"/>
+      <field name="MaturityMonthYear" required="N"/>
+      <field name="MaturityDate" required="N"/>
+      <field name="PutOrCall" required="N"/>
+      <field name="StrikePrice" required="N"/>
+      <field name="ContractMultiplier" required="N"/>
+      <field name="SecurityExchange" required="N"/>
+      <field name="Issuer" required="N"/>
+      <field name="EncodedIssuerLen" required="N"/>
+      <field name="EncodedIssuer" required="N"/>
+      <field name="SecurityDesc" required="N"/>
+      <field name="EncodedSecurityDescLen" required="N"/>
+      <field name="EncodedSecurityDesc" required="N"/>
+    </component>
+    <component name="MifirData">
+      <group name="NoPartyIDs" required="N">
+        <field name="PartyID" required="N"/>
+        <field name="PartyIDSource" required="N"/>
+        <field name="PartyRole" required="N"/>
+        <field name="PartyRoleQualifier" required="N"/>
+        <group name="NoPartySubIDs" required="N">
+          <field name="PartySubID" required="N"/>
+          <field name="PartySubIDType" required="N"/>
+        </group>
+      </group>
+      <group name="NoOrderAttributes" required="N">
+        <field name="OrderAttributeType" required="N"/>
+        <field name="OrderAttributeValue" required="N"/>
+      </group>
+      <field name="OrderCapacity" required="N"/>
+      <field name="Rule80A" required="N"/>
+      <field name="OrderOrigination" required="N"/>
+      <field name="OrderAttributeTypes" required="N"/>
+      <field name="PartyIDClientID" required="N"/>
+      <field name="PartyIDExecutingTrader" required="N"/>
+      <field name="ExecutingTrader" required="N"/>
+      <field name="PartyIDInvestmentDecisionMaker" required="N"/>
+      <field name="PartyIDNonExecutingBroker" required="N"/>
+    </component>
+    <component name="Text">
+      <field name="Text" required="N"/>
+      <field name="EncodedTextLen" required="N"/>
+      <field name="EncodedText" required="N"/>
+    </component>
+    <component name="OrderTerms">
+      <field name="Account" required="N"/>
+      <field name="HandlInst" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="Side" required="Y"/>
+      <field name="TransactTime" required="Y"/>
+      <field name="OrderQty" required="N"/>
+      <field name="OrdType" required="Y"/>
+      <field name="Price" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="TimeInForce" required="N"/>
+      <field name="ExpireDate" required="N"/>
+      <field name="ExpireTime" required="N"/>
+      <field name="PositionEffect" required="N"/>
+      <field name="ExDestination" required="N"/>
+      <field name="SettlType" required="N"/>
+      <field name="SettlDate" required="N"/>
+      <field name="ComplianceID" required="N"/>
+      <field name="SolicitedFlag" required="N"/>
+      <field name="SecondaryClOrdID" required="N"/>
+      <field name="ClOrdLinkID" required="N"/>
+      <field name="AccountType" required="N"/>
+      <field name="CustOrderCapacity" required="N"/>
+      <field name="OrderRestrictions" required="N"/>
+      <field name="QtyType" required="N"/>
+      <field name="PriceType" required="N"/>
+      <group name="NoTradingSessions" required="N">
+        <field name="TradingSessionID" required="N"/>
+        <field name="TradingSessionSubID" required="N"/>
+      </group>
+    </component>
+    <component name="UnsupportedInstructions">
+      <field name="StopPx" required="N"/>
+      <field name="MinQty" required="N"/>
+      <field name="MaxFloor" required="N"/>
+      <field name="CashOrderQty" required="N"/>
+      <field name="EffectiveTime" required="N"/>
+      <field name="MaxShow" required="N"/>
+      <field name="PegOffsetValue" required="N"/>
+      <field name="DiscretionInst" required="N"/>
+      <field name="DiscretionOffsetValue" required="N"/>
+      <field name="OrderPercent" required="N"/>
+      <field name="TargetStrategy" required="N"/>
+      <field name="DisplayQty" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <group name="NoAllocs" required="N">
+        <field name="AllocAccount" required="N"/>
+        <field name="AllocQty" required="N"/>
+      </group>
+    </component>
+  </components>
+  <fields>
+    <field number="1" name="Account" type="STRING"/>
+    <field number="6" name="AvgPx" type="PRICE"/>
+    <field number="7" name="BeginSeqNo" type="SEQNUM"/>
+    <field number="8" name="BeginString" type="STRING"/>
+    <field number="9" name="BodyLength" type="LENGTH"/>
+    <field number="10" name="CheckSum" type="STRING"/>
+    <field number="11" name="ClOrdID" type="STRING"/>
+    <field number="14" name="CumQty" type="QTY"/>
+    <field number="15" name="Currency" type="CURRENCY"/>
+    <field number="16" name="EndSeqNo" type="SEQNUM"/>
+    <field number="17" name="ExecID" type="STRING"/>
+    <field number="18" name="ExecInst" type="MULTIPLEVALUESTRING">
+      <value enum="1" description="NOT_HELD"/>
+      <value enum="2" description="WORK"/>
+      <value enum="3" description="GO_ALONG"/>
+      <value enum="4" description="OVER_THE_DAY"/>
+      <value enum="5" description="HELD"/>
+      <value enum="6" description="PARTICIPATE_DO_NOT_INITIATE"/>
+      <value enum="7" description="STRICT_SCALE"/>
+      <value enum="8" description="TRY_TO_SCALE"/>
+      <value enum="9" description="STAY_ON_BID_SIDE"/>
+      <value enum="0" description="STAY_ON_OFFER_SIDE"/>
+      <value enum="A" description="NO_CROSS"/>
+      <value enum="B" description="OK_TO_CROSS"/>
+      <value enum="C" description="CALL_FIRST"/>
+      <value enum="D" description="PERCENT_OF_VOLUME"/>
+      <value enum="E" description="DO_NOT_INCREASE"/>
+      <value enum="F" description="DO_NOT_REDUCE"/>
+      <value enum="G" description="ALL_OR_NONE"/>
+      <value enum="H" description="REINSTATE_ON_SYSTEM_FAILURE"/>
+      <value enum="I" description="INSTITUTIONS_ONLY"/>
+      <value enum="J" description="REINSTATE_ON_TRADING_HALT"/>
+      <value enum="K" description="CANCEL_ON_TRADING_HALT"/>
+      <value enum="L" description="LAST_PEG"/>
+      <value enum="M" description="MID_PRICE_PEG"/>
+      <value enum="N" description="NON_NEGOTIABLE"/>
+      <value enum="O" description="OPENING_PEG"/>
+      <value enum="P" description="MARKET_PEG"/>
+      <value enum="Q" description="CANCEL_ON_SYSTEM_FAILURE"/>
+      <value enum="R" description="PRIMARY_PEG"/>
+      <value enum="S" description="SUSPEND"/>
+      <value enum="U" description="CUSTOMER_DISPLAY_INSTRUCTION"/>
+      <value enum="V" description="NETTING"/>
+      <value enum="W" description="PEG_TO_VWAP"/>
+      <value enum="X" description="TRADE_ALONG"/>
+      <value enum="Y" description="TRY_TO_STOP"/>
+      <value enum="Z" description="CANCEL_IF_NOT_BEST"/>
+      <value enum="a" description="TRAILING_STOP_PEG"/>
+      <value enum="b" description="STRICT_LIMIT"/>
+      <value enum="c" description="IGNORE_PRICE_VALIDITY_CHECKS"/>
+      <value enum="d" description="PEG_TO_LIMIT_PRICE"/>
+      <value enum="e" description="WORK_TO_TARGET_STRATEGY"/>
+      <value enum="o" description="CANCEL_ON_CONNECTION_LOSS"/>
+    </field>
+    <field number="21" name="HandlInst" type="CHAR">
+      <value enum="1" description="AUTOMATED_EXECUTION_NO_INTERVENTION"/>
+      <value enum="2" description="AUTOMATED_EXECUTION_INTERVENTION_OK"/>
+      <value enum="3" description="MANUAL_ORDER"/>
+    </field>
+    <field number="22" name="SecurityIDSource" type="STRING"/>
+    <field number="31" name="LastPx" type="PRICE"/>
+    <field number="32" name="LastQty" type="QTY"/>
+    <field number="33" name="NoLinesOfText" type="NUMINGROUP"/>
+    <field number="34" name="MsgSeqNum" type="SEQNUM"/>
+    <field number="35" name="MsgType" type="STRING">
+      <value enum="0" description="HEARTBEAT"/>
+      <value enum="1" description="TEST_REQUEST"/>
+      <value enum="2" description="RESEND_REQUEST"/>
+      <value enum="3" description="REJECT"/>
+      <value enum="4" description="SEQUENCE_RESET"/>
+      <value enum="5" description="LOGOUT"/>
+      <value enum="6" description="IOI"/>
+      <value enum="7" description="ADVERTISEMENT"/>
+      <value enum="8" description="EXECUTION_REPORT"/>
+      <value enum="9" description="ORDER_CANCEL_REJECT"/>
+      <value enum="A" description="LOGON"/>
+      <value enum="B" description="NEWS"/>
+      <value enum="C" description="EMAIL"/>
+      <value enum="D" description="NEW_ORDER_SINGLE"/>
+      <value enum="E" description="NEW_ORDER_LIST"/>
+      <value enum="F" description="ORDER_CANCEL_REQUEST"/>
+      <value enum="G" description="ORDER_CANCEL_REPLACE_REQUEST"/>
+      <value enum="H" description="ORDER_STATUS_REQUEST"/>
+      <value enum="J" description="ALLOCATION_INSTRUCTION"/>
+      <value enum="K" description="LIST_CANCEL_REQUEST"/>
+      <value enum="L" description="LIST_EXECUTE"/>
+      <value enum="M" description="LIST_STATUS_REQUEST"/>
+      <value enum="N" description="LIST_STATUS"/>
+      <value enum="P" description="ALLOCATION_INSTRUCTION_ACK"/>
+      <value enum="Q" description="DONT_KNOW_TRADE"/>
+      <value enum="R" description="QUOTE_REQUEST"/>
+      <value enum="S" description="QUOTE"/>
+      <value enum="T" description="SETTLEMENT_INSTRUCTIONS"/>
+      <value enum="V" description="MARKET_DATA_REQUEST"/>
+      <value enum="W" description="MARKET_DATA_SNAPSHOT_FULL_REFRESH"/>
+      <value enum="X" description="MARKET_DATA_INCREMENTAL_REFRESH"/>
+      <value enum="Y" description="MARKET_DATA_REQUEST_REJECT"/>
+      <value enum="Z" description="QUOTE_CANCEL"/>
+      <value enum="a" description="QUOTE_STATUS_REQUEST"/>
+      <value enum="b" description="MASS_QUOTE_ACKNOWLEDGEMENT"/>
+      <value enum="c" description="SECURITY_DEFINITION_REQUEST"/>
+      <value enum="d" description="SECURITY_DEFINITION"/>
+      <value enum="e" description="SECURITY_STATUS_REQUEST"/>
+      <value enum="f" description="SECURITY_STATUS"/>
+      <value enum="g" description="TRADING_SESSION_STATUS_REQUEST"/>
+      <value enum="h" description="TRADING_SESSION_STATUS"/>
+      <value enum="i" description="MASS_QUOTE"/>
+      <value enum="j" description="BUSINESS_MESSAGE_REJECT"/>
+      <value enum="k" description="BID_REQUEST"/>
+      <value enum="l" description="BID_RESPONSE"/>
+      <value enum="m" description="LIST_STRIKE_PRICE"/>
+      <value enum="n" description="XML_NON_FIX"/>
+      <value enum="o" description="REGISTRATION_INSTRUCTIONS"/>
+      <value enum="p" description="REGISTRATION_INSTRUCTIONS_RESPONSE"/>
+      <value enum="q" description="ORDER_MASS_CANCEL_REQUEST"/>
+      <value enum="r" description="ORDER_MASS_CANCEL_REPORT"/>
+      <value enum="s" description="NEW_ORDER_CROSS"/>
+      <value enum="t" description="CROSS_ORDER_CANCEL_REPLACE_REQUEST"/>
+      <value enum="u" description="CROSS_ORDER_CANCEL_REQUEST"/>
+      <value enum="v" description="SECURITY_TYPE_REQUEST"/>
+      <value enum="w" description="SECURITY_TYPES"/>
+      <value enum="x" description="SECURITY_LIST_REQUEST"/>
+      <value enum="y" description="SECURITY_LIST"/>
+      <value enum="z" description="DERIVATIVE_SECURITY_LIST_REQUEST"/>
+      <value enum="AA" description="DERIVATIVE_SECURITY_LIST"/>
+      <value enum="AB" description="NEW_ORDER_MULTILEG"/>
+      <value enum="AC" description="MULTILEG_ORDER_CANCEL_REPLACE"/>
+      <value enum="AD" description="TRADE_CAPTURE_REPORT_REQUEST"/>
+      <value enum="AE" description="TRADE_CAPTURE_REPORT"/>
+      <value enum="AF" description="ORDER_MASS_STATUS_REQUEST"/>
+      <value enum="AG" description="QUOTE_REQUEST_REJECT"/>
+      <value enum="AH" description="RFQ_REQUEST"/>
+      <value enum="AI" description="QUOTE_STATUS_REPORT"/>
+      <value enum="AJ" description="QUOTE_RESPONSE"/>
+      <value enum="AK" description="CONFIRMATION"/>
+      <value enum="AL" description="POSITION_MAINTENANCE_REQUEST"/>
+      <value enum="AM" description="POSITION_MAINTENANCE_REPORT"/>
+      <value enum="AN" description="REQUEST_FOR_POSITIONS"/>
+      <value enum="AO" description="REQUEST_FOR_POSITIONS_ACK"/>
+      <value enum="AP" description="POSITION_REPORT"/>
+      <value enum="AQ" description="TRADE_CAPTURE_REPORT_REQUEST_ACK"/>
+      <value enum="AR" description="TRADE_CAPTURE_REPORT_ACK"/>
+      <value enum="AS" description="ALLOCATION_REPORT"/>
+      <value enum="AT" description="ALLOCATION_REPORT_ACK"/>
+      <value enum="AU" description="CONFIRMATION_ACK"/>
+      <value enum="AV" description="SETTLEMENT_INSTRUCTION_REQUEST"/>
+      <value enum="AW" description="ASSIGNMENT_REPORT"/>
+      <value enum="AX" description="COLLATERAL_REQUEST"/>
+      <value enum="AY" description="COLLATERAL_ASSIGNMENT"/>
+      <value enum="AZ" description="COLLATERAL_RESPONSE"/>
+      <value enum="BA" description="COLLATERAL_REPORT"/>
+      <value enum="BB" description="COLLATERAL_INQUIRY"/>
+      <value enum="BC" description="NETWORK_COUNTERPARTY_SYSTEM_STATUS_REQUEST"/>
+      <value enum="BD" description="NETWORK_COUNTERPARTY_SYSTEM_STATUS_RESPONSE"/>
+      <value enum="BE" description="USER_REQUEST"/>
+      <value enum="BF" description="USER_RESPONSE"/>
+      <value enum="BG" description="COLLATERAL_INQUIRY_ACK"/>
+      <value enum="BH" description="CONFIRMATION_REQUEST"/>
+    </field>
+    <field number="36" name="NewSeqNo" type="SEQNUM"/>
+    <field number="37" name="OrderID" type="STRING"/>
+    <field number="38" name="OrderQty" type="QTY"/>
+    <field number="39" name="OrdStatus" type="CHAR">
+      <value enum="0" description="NEW"/>
+      <value enum="1" description="PARTIALLY_FILLED"/>
+      <value enum="2" description="FILLED"/>
+      <value enum="3" description="DONE_FOR_DAY"/>
+      <value enum="4" description="CANCELED"/>
+      <value enum="6" description="PENDING_CANCEL"/>
+      <value enum="7" description="STOPPED"/>
+      <value enum="8" description="REJECTED"/>
+      <value enum="9" description="SUSPENDED"/>
+      <value enum="A" description="PENDING_NEW"/>
+      <value enum="B" description="CALCULATED"/>
+      <value enum="C" description="EXPIRED"/>
+      <value enum="D" description="ACCEPTED_FOR_BIDDING"/>
+      <value enum="E" description="PENDING_REPLACE"/>
+    </field>
+    <field number="40" name="OrdType" type="CHAR">
+      <value enum="1" description="MARKET"/>
+      <value enum="2" description="LIMIT"/>
+      <value enum="3" description="STOP"/>
+      <value enum="4" description="STOP_LIMIT"/>
+      <value enum="6" description="WITH_OR_WITHOUT"/>
+      <value enum="7" description="LIMIT_OR_BETTER"/>
+      <value enum="8" description="LIMIT_WITH_OR_WITHOUT"/>
+      <value enum="9" description="ON_BASIS"/>
+      <value enum="D" description="PREVIOUSLY_QUOTED"/>
+      <value enum="E" description="PREVIOUSLY_INDICATED"/>
+      <value enum="G" description="FOREX_SWAP"/>
+      <value enum="I" description="FUNARI"/>
+      <value enum="J" description="MARKET_IF_TOUCHED"/>
+      <value enum="K" description="MARKET_WITH_LEFT_OVER_AS_LIMIT"/>
+      <value enum="L" description="PREVIOUS_FUND_VALUATION_POINT"/>
+      <value enum="M" description="NEXT_FUND_VALUATION_POINT"/>
+      <value enum="P" description="PEGGED"/>
+    </field>
+    <field number="41" name="OrigClOrdID" type="STRING"/>
+    <field number="42" name="OrigTime" type="UTCTIMESTAMP"/>
+    <field number="43" name="PossDupFlag" type="BOOLEAN"/>
+    <field number="44" name="Price" type="PRICE"/>
+    <field number="45" name="RefSeqNum" type="SEQNUM"/>
+    <field number="47" name="Rule80A" type="CHAR">
+      <value enum="A" description="AGENCY_SINGLE_ORDER"/>
+      <value enum="B" description="SHORT_EXEMPT_TRANSACTION_A_TYPE"/>
+      <value enum="C" description="PROPRIETARY_NON_ALGO"/>
+      <value enum="D" description="PROGRAM_ORDER_MEMBER"/>
+      <value enum="E" description="SHORT_EXEMPT_TRANSACTION_FOR_PRINCIPAL"/>
+      <value enum="F" description="SHORT_EXEMPT_TRANSACTION_W_TYPE"/>
+      <value enum="H" description="SHORT_EXEMPT_TRANSACTION_I_TYPE"/>
+      <value enum="I" description="INDIVIDUAL_INVESTOR"/>
+      <value enum="J" description="PROPRIETARY_ALGO"/>
+      <value enum="K" description="AGENCY_ALGO"/>
+      <value enum="L" description="SHORT_EXEMPT_TRANSACTION_MEMBER_AFFLIATED"/>
+      <value enum="M" description="PROGRAM_ORDER_OTHER_MEMBER"/>
+      <value enum="N" description="AGENT_FOR_OTHER_MEMBER"/>
+      <value enum="O" description="PROPRIETARY_TRANSACTION_AFFILIATED"/>
+      <value enum="P" description="PRINCIPAL"/>
+      <value enum="R" description="TRANSACTION_NON_MEMBER"/>
+      <value enum="S" description="SPECIALIST_TRADES"/>
+      <value enum="T" description="TRANSACTION_UNAFFILIATED_MEMBER"/>
+      <value enum="U" description="AGENCY_INDEX_ARB"/>
+      <value enum="W" description="ALL_OTHER_ORDERS_AS_AGENT_FOR_OTHER_MEMBER"/>
+      <value enum="X" description="SHORT_EXEMPT_TRANSACTION_MEMBER_NOT_AFFLIATED"/>
+      <value enum="Y" description="AGENCY_NON_ALGO"/>
+      <value enum="Z" description="SHORT_EXEMPT_TRANSACTION_NON_MEMBER"/>
+    </field>
+    <field number="48" name="SecurityID" type="STRING"/>
+    <field number="49" name="SenderCompID" type="STRING"/>
+    <field number="50" name="SenderSubID" type="STRING"/>
+    <field number="52" name="SendingTime" type="UTCTIMESTAMP"/>
+    <field number="54" name="Side" type="CHAR">
+      <value enum="1" description="BUY"/>
+      <value enum="2" description="SELL"/>
+      <value enum="3" description="BUY_MINUS"/>
+      <value enum="4" description="SELL_PLUS"/>
+      <value enum="5" description="SELL_SHORT"/>
+      <value enum="6" description="SELL_SHORT_EXEMPT"/>
+      <value enum="7" description="UNDISCLOSED"/>
+      <value enum="8" description="CROSS"/>
+      <value enum="9" description="CROSS_SHORT"/>
+      <value enum="A" description="CROSS_SHORT_EXEMPT"/>
+      <value enum="B" description="AS_DEFINED"/>
+      <value enum="C" description="OPPOSITE"/>
+      <value enum="D" description="SUBSCRIBE"/>
+      <value enum="E" description="REDEEM"/>
+      <value enum="F" description="LEND"/>
+      <value enum="G" description="BORROW"/>
+    </field>
+    <field number="55" name="Symbol" type="STRING"/>
+    <field number="56" name="TargetCompID" type="STRING"/>
+    <field number="57" name="TargetSubID" type="STRING"/>
+    <field number="58" name="Text" type="STRING"/>
+    <field number="59" name="TimeInForce" type="CHAR">
+      <value enum="0" description="DAY"/>
+      <value enum="1" description="GOOD_TILL_CANCEL"/>
+      <value enum="2" description="AT_THE_OPENING"/>
+      <value enum="3" description="IMMEDIATE_OR_CANCEL"/>
+      <value enum="4" description="FILL_OR_KILL"/>
+      <value enum="5" description="GOOD_TILL_CROSSING"/>
+      <value enum="6" description="GOOD_TILL_DATE"/>
+      <value enum="7" description="AT_THE_CLOSE"/>
+    </field>
+    <field number="60" name="TransactTime" type="UTCTIMESTAMP"/>
+    <field number="61" name="Urgency" type="CHAR">
+      <value enum="0" description="NORMAL"/>
+      <value enum="1" description="FLASH"/>
+      <value enum="2" description="BACKGROUND"/>
+    </field>
+    <field number="63" name="SettlType" type="CHAR"/>
+    <field number="64" name="SettlDate" type="LOCALMKTDATE"/>
+    <field number="65" name="SymbolSfx" type="STRING"/>
+    <field number="77" name="PositionEffect" type="CHAR">
+      <value enum="O" description="OPEN"/>
+      <value enum="C" description="CLOSE"/>
+      <value enum="R" description="ROLLED"/>
+      <value enum="F" description="FIFO"/>
+    </field>
+    <field number="78" name="NoAllocs" type="NUMINGROUP"/>
+    <field number="79" name="AllocAccount" type="STRING"/>
+    <field number="80" name="AllocQty" type="QTY"/>
+    <field number="89" name="Signature" type="DATA"/>
+    <field number="90" name="SecureDataLen" type="LENGTH"/>
+    <field number="91" name="SecureData" type="DATA"/>
+    <field number="93" name="SignatureLength" type="LENGTH"/>
+    <field number="95" name="RawDataLength" type="LENGTH"/>
+    <field number="96" name="RawData" type="DATA"/>
+    <field number="97" name="PossResend" type="BOOLEAN"/>
+    <field number="98" name="EncryptMethod" type="INT">
+      <value enum="0" description="NONE"/>
+      <value enum="1" description="PKCS"/>
+      <value enum="2" description="DES"/>
+      <value enum="3" description="PKCSDES"/>
+      <value enum="4" description="PGPDES"/>
+      <value enum="5" description="PGPDESMD5"/>
+      <value enum="6" description="PEM"/>
+    </field>
+    <field number="99" name="StopPx" type="PRICE"/>
+    <field number="100" name="ExDestination" type="EXCHANGE"/>
+    <field number="102" name="CxlRejReason" type="INT">
+      <value enum="0" description="TOO_LATE_TO_CANCEL"/>
+      <value enum="1" description="UNKNOWN_ORDER"/>
+      <value enum="2" description="BROKER_CREDIT"/>
+      <value enum="3" description="ORDER_ALREADY_IN_PENDING_STATUS"/>
+      <value enum="4" description="UNABLE_TO_PROCESS_ORDER_MASS_CANCEL_REQUEST"/>
+      <value enum="5" description="ORIG_ORD_MOD_TIME"/>
+      <value enum="6" description="DUPLICATE_CL_ORD_ID"/>
+      <value enum="99" description="OTHER"/>
+    </field>
+    <field number="103" name="OrdRejReason" type="INT">
+      <value enum="0" description="BROKER_CREDIT"/>
+      <value enum="1" description="UNKNOWN_SYMBOL"/>
+      <value enum="2" description="EXCHANGE_CLOSED"/>
+      <value enum="3" description="ORDER_EXCEEDS_LIMIT"/>
+      <value enum="4" description="TOO_LATE_TO_ENTER"/>
+      <value enum="5" description="UNKNOWN_ORDER"/>
+      <value enum="6" description="DUPLICATE_ORDER"/>
+      <value enum="7" description="DUPLICATE_OF_A_VERBALLY_COMMUNICATED_ORDER"/>
+      <value enum="8" description="STALE_ORDER"/>
+      <value enum="9" description="TRADE_ALONG_REQUIRED"/>
+      <value enum="10" description="INVALID_INVESTOR_ID"/>
+      <value enum="11" description="UNSUPPORTED_ORDER_CHARACTERISTIC"/>
+      <value enum="13" description="INCORRECT_QUANTITY"/>
+      <value enum="14" description="INCORRECT_ALLOCATED_QUANTITY"/>
+      <value enum="15" description="UNKNOWN_ACCOUNT"/>
+      <value enum="99" description="OTHER"/>
+    </field>
+    <field number="106" name="Issuer" type="STRING"/>
+    <field number="107" name="SecurityDesc" type="STRING"/>
+    <field number="108" name="HeartBtInt" type="INT"/>
+    <field number="110" name="MinQty" type="QTY"/>
+    <field number="111" name="MaxFloor" type="QTY"/>
+    <field number="112" name="TestReqID" type="STRING"/>
+    <field number="115" name="OnBehalfOfCompID" type="STRING"/>
+    <field number="116" name="OnBehalfOfSubID" type="STRING"/>
+    <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
+    <field number="123" name="GapFillFlag" type="BOOLEAN"/>
+    <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="128" name="DeliverToCompID" type="STRING"/>
+    <field number="129" name="DeliverToSubID" type="STRING"/>
+    <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
+    <field number="142" name="SenderLocationID" type="STRING"/>
+    <field number="143" name="TargetLocationID" type="STRING"/>
+    <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
+    <field number="145" name="DeliverToLocationID" type="STRING"/>
+    <field number="148" name="Headline" type="STRING"/>
+    <field number="150" name="ExecType" type="CHAR">
+      <value enum="0" description="NEW"/>
+      <value enum="3" description="DONE_FOR_DAY"/>
+      <value enum="4" description="CANCELED"/>
+      <value enum="5" description="REPLACED"/>
+      <value enum="6" description="PENDING_CANCEL"/>
+      <value enum="7" description="STOPPED"/>
+      <value enum="8" description="REJECTED"/>
+      <value enum="9" description="SUSPENDED"/>
+      <value enum="A" description="PENDING_NEW"/>
+      <value enum="B" description="CALCULATED"/>
+      <value enum="C" description="EXPIRED"/>
+      <value enum="D" description="RESTATED"/>
+      <value enum="E" description="PENDING_REPLACE"/>
+      <value enum="F" description="TRADE"/>
+      <value enum="G" description="TRADE_CORRECT"/>
+      <value enum="H" description="TRADE_CANCEL"/>
+      <value enum="I" description="ORDER_STATUS"/>
+    </field>
+    <field number="151" name="LeavesQty" type="QTY"/>
+    <field number="152" name="CashOrderQty" type="QTY"/>
+    <field number="167" name="SecurityType" type="STRING"/>
+    <field number="168" name="EffectiveTime" type="UTCTIMESTAMP"/>
+    <field number="200" name="MaturityMonthYear" type="MONTHYEAR"/>
+    <field number="201" name="PutOrCall" type="INT"/>
+    <field number="202" name="StrikePrice" type="PRICE"/>
+    <field number="207" name="SecurityExchange" type="EXCHANGE"/>
+    <field number="210" name="MaxShow" type="QTY"/>
+    <field number="211" name="PegOffsetValue" type="FLOAT"/>
+    <field number="212" name="XmlDataLen" type="LENGTH"/>
+    <field number="213" name="XmlData" type="DATA"/>
+    <field number="231" name="ContractMultiplier" type="FLOAT"/>
+    <field number="336" name="TradingSessionID" type="STRING"/>
+    <field number="347" name="MessageEncoding" type="STRING"/>
+    <field number="348" name="EncodedIssuerLen" type="LENGTH"/>
+    <field number="349" name="EncodedIssuer" type="DATA"/>
+    <field number="350" name="EncodedSecurityDescLen" type="LENGTH"/>
+    <field number="351" name="EncodedSecurityDesc" type="DATA"/>
+    <field number="354" name="EncodedTextLen" type="LENGTH"/>
+    <field number="355" name="EncodedText" type="DATA"/>
+    <field number="362" name="EncodedUnderlyingIssuerLen" type="LENGTH"/>
+    <field number="363" name="EncodedUnderlyingIssuer" type="DATA"/>
+    <field number="364" name="EncodedUnderlyingSecurityDescLen" type="LENGTH"/>
+    <field number="365" name="EncodedUnderlyingSecurityDesc" type="DATA"/>
+    <field number="369" name="LastMsgSeqNumProcessed" type="SEQNUM"/>
+    <field number="371" name="RefTagID" type="INT"/>
+    <field number="372" name="RefMsgType" type="STRING"/>
+    <field number="373" name="SessionRejectReason" type="INT">
+      <value enum="0" description="INVALID_TAG_NUMBER"/>
+      <value enum="1" description="REQUIRED_TAG_MISSING"/>
+      <value enum="2" description="TAG_NOT_DEFINED_FOR_THIS_MESSAGE_TYPE"/>
+      <value enum="3" description="UNDEFINED_TAG"/>
+      <value enum="4" description="TAG_SPECIFIED_WITHOUT_A_VALUE"/>
+      <value enum="5" description="VALUE_IS_INCORRECT"/>
+      <value enum="6" description="INCORRECT_DATA_FORMAT_FOR_VALUE"/>
+      <value enum="7" description="DECRYPTION_PROBLEM"/>
+      <value enum="8" description="SIGNATURE_PROBLEM"/>
+      <value enum="9" description="COMP_ID_PROBLEM"/>
+      <value enum="10" description="SENDING_TIME_ACCURACY_PROBLEM"/>
+      <value enum="11" description="INVALID_MSG_TYPE"/>
+      <value enum="12" description="XML_VALIDATION_ERROR"/>
+      <value enum="13" description="TAG_APPEARS_MORE_THAN_ONCE"/>
+      <value enum="14" description="TAG_SPECIFIED_OUT_OF_REQUIRED_ORDER"/>
+      <value enum="15" description="REPEATING_GROUP_FIELDS_OUT_OF_ORDER"/>
+      <value enum="16" description="INCORRECT_NUM_IN_GROUP_COUNT_FOR_REPEATING_GROUP"/>
+      <value enum="17" description="NON"/>
+      <value enum="99" description="OTHER"/>
+    </field>
+    <field number="376" name="ComplianceID" type="STRING"/>
+    <field number="377" name="SolicitedFlag" type="BOOLEAN"/>
+    <field number="378" name="ExecRestatementReason" type="INT">
+      <value enum="0" description="GT_CORPORATE_ACTION"/>
+      <value enum="1" description="GT_RENEWAL"/>
+      <value enum="2" description="VERBAL_CHANGE"/>
+      <value enum="3" description="REPRICING_OF_ORDER"/>
+      <value enum="4" description="BROKER_OPTION"/>
+      <value enum="5" description="PARTIAL_DECLINE_OF_ORDER_QTY"/>
+      <value enum="6" description="CANCEL_ON_TRADING_HALT"/>
+      <value enum="7" description="CANCEL_ON_SYSTEM_FAILURE"/>
+      <value enum="8" description="MARKET"/>
+      <value enum="9" description="CANCELED"/>
+      <value enum="10" description="WAREHOUSE_RECAP"/>
+      <value enum="99" description="OTHER"/>
+    </field>
+    <field number="379" name="BusinessRejectRefID" type="STRING"/>
+    <field number="380" name="BusinessRejectReason" type="INT">
+      <value enum="0" description="OTHER"/>
+      <value enum="1" description="UNKNOWN_ID"/>
+      <value enum="2" description="UNKNOWN_SECURITY"/>
+      <value enum="3" description="UNSUPPORTED_MESSAGE_TYPE"/>
+      <value enum="4" description="APPLICATION_NOT_AVAILABLE"/>
+      <value enum="5" description="CONDITIONALLY_REQUIRED_FIELD_MISSING"/>
+      <value enum="6" description="NOT_AUTHORIZED"/>
+      <value enum="7" description="DELIVER_TO_FIRM_NOT_AVAILABLE_AT_THIS_TIME"/>
+    </field>
+    <field number="383" name="MaxMessageSize" type="LENGTH"/>
+    <field number="384" name="NoMsgTypes" type="NUMINGROUP"/>
+    <field number="385" name="MsgDirection" type="CHAR">
+      <value enum="S" description="SEND"/>
+      <value enum="R" description="RECEIVE"/>
+    </field>
+    <field number="386" name="NoTradingSessions" type="NUMINGROUP"/>
+    <field number="388" name="DiscretionInst" type="CHAR"/>
+    <field number="389" name="DiscretionOffsetValue" type="FLOAT"/>
+    <field number="423" name="PriceType" type="INT">
+      <value enum="1" description="PERCENTAGE"/>
+      <value enum="2" description="PER_UNIT"/>
+      <value enum="3" description="FIXED_AMOUNT"/>
+      <value enum="4" description="DISCOUNT"/>
+      <value enum="5" description="PREMIUM"/>
+      <value enum="6" description="SPREAD"/>
+      <value enum="7" description="TED_PRICE"/>
+      <value enum="8" description="TED_YIELD"/>
+      <value enum="9" description="YIELD"/>
+      <value enum="10" description="FIXED_CABINET_TRADE_PRICE"/>
+      <value enum="11" description="VARIABLE_CABINET_TRADE_PRICE"/>
+    </field>
+    <field number="432" name="ExpireDate" type="LOCALMKTDATE"/>
+    <field number="434" name="CxlRejResponseTo" type="CHAR">
+      <value enum="1" description="ORDER_CANCEL_REQUEST"/>
+      <value enum="2" description="ORDER_CANCEL"/>
+    </field>
+    <field number="447" name="PartyIDSource" type="CHAR">
+      <value enum="B" description="BIC"/>
+      <value enum="C" description="GENERAL_IDENTIFIER"/>
+      <value enum="D" description="PROPRIETARY"/>
+      <value enum="E" description="ISO_COUNTRY_CODE"/>
+      <value enum="F" description="SETTLEMENT_ENTITY_LOCATION"/>
+      <value enum="G" description="MIC"/>
+      <value enum="H" description="CSD_PARTICIPANT"/>
+      <value enum="1" description="KOREAN_INVESTOR_ID"/>
+      <value enum="2" description="TAIWANESE_FOREIGN_INVESTOR_ID"/>
+      <value enum="3" description="TAIWANESE_TRADING_ACCT"/>
+      <value enum="4" description="MALAYSIAN_CENTRAL_DEPOSITORY"/>
+      <value enum="5" description="CHINESE_INVESTOR_ID"/>
+      <value enum="6" description="UK_NATIONAL_INSURANCE_OR_PENSION_NUMBER"/>
+      <value enum="7" description="US_SOCIAL_SECURITY_NUMBER"/>
+      <value enum="8" description="US_EMPLOYER_OR_TAX_ID_NUMBER"/>
+      <value enum="9" description="AUSTRALIAN_BUSINESS_NUMBER"/>
+      <value enum="A" description="AUSTRALIAN_TAX_FILE_NUMBER"/>
+      <value enum="I" description="ISITC_ACRONYM"/>
+      <value enum="N" description="LEGAL_ENTITY_IDENTIFIER"/>
+      <value enum="P" description="SHORT_CODE_IDENTIFIER"/>
+      <value enum="Q" description="NATIONAL_ID_NATURAL_PERSON"/>
+    </field>
+    <field number="448" name="PartyID" type="STRING"/>
+    <field number="452" name="PartyRole" type="INT">
+      <value enum="1" description="EXECUTING_FIRM"/>
+      <value enum="2" description="BROKER_OF_CREDIT"/>
+      <value enum="3" description="CLIENT_ID"/>
+      <value enum="4" description="CLEARING_FIRM"/>
+      <value enum="5" description="INVESTOR_ID"/>
+      <value enum="6" description="INTRODUCING_FIRM"/>
+      <value enum="7" description="ENTERING_FIRM"/>
+      <value enum="8" description="LOCATE"/>
+      <value enum="9" description="FUND_MANAGER_CLIENT_ID"/>
+      <value enum="10" description="SETTLEMENT_LOCATION"/>
+      <value enum="11" description="ORDER_ORIGINATION_TRADER"/>
+      <value enum="12" description="EXECUTING_TRADER"/>
+      <value enum="13" description="ORDER_ORIGINATION_FIRM"/>
+      <value enum="14" description="GIVEUP_CLEARING_FIRM"/>
+      <value enum="15" description="CORRESPONDANT_CLEARING_FIRM"/>
+      <value enum="16" description="EXECUTING_SYSTEM"/>
+      <value enum="17" description="CONTRA_FIRM"/>
+      <value enum="18" description="CONTRA_CLEARING_FIRM"/>
+      <value enum="19" description="SPONSORING_FIRM"/>
+      <value enum="20" description="UNDERLYING_CONTRA_FIRM"/>
+      <value enum="21" description="CLEARING_ORGANIZATION"/>
+      <value enum="22" description="EXCHANGE"/>
+      <value enum="24" description="CUSTOMER_ACCOUNT"/>
+      <value enum="25" description="CORRESPONDENT_CLEARING_ORGANIZATION"/>
+      <value enum="26" description="CORRESPONDENT_BROKER"/>
+      <value enum="27" description="BUYER"/>
+      <value enum="28" description="CUSTODIAN"/>
+      <value enum="29" description="INTERMEDIARY"/>
+      <value enum="30" description="AGENT"/>
+      <value enum="31" description="SUB_CUSTODIAN"/>
+      <value enum="32" description="BENEFICIARY"/>
+      <value enum="33" description="INTERESTED_PARTY"/>
+      <value enum="34" description="REGULATORY_BODY"/>
+      <value enum="35" description="LIQUIDITY_PROVIDER"/>
+      <value enum="36" description="ENTERING_TRADER"/>
+      <value enum="37" description="CONTRA_TRADER"/>
+      <value enum="38" description="POSITION_ACCOUNT"/>
+      <value enum="122" description="INVESTMENT_DECISION_MAKER"/>
+    </field>
+    <field number="453" name="NoPartyIDs" type="NUMINGROUP"/>
+    <field number="461" name="CFICode" type="STRING"/>
+    <field number="464" name="TestMessageIndicator" type="BOOLEAN"/>
+    <field number="516" name="OrderPercent" type="PERCENTAGE"/>
+    <field number="523" name="PartySubID" type="STRING"/>
+    <field number="526" name="SecondaryClOrdID" type="STRING"/>
+    <field number="527" name="SecondaryExecID" type="STRING"/>
+    <field number="528" name="OrderCapacity" type="CHAR">
+      <value enum="A" description="AGENCY"/>
+      <value enum="G" description="PROPRIETARY"/>
+      <value enum="I" description="INDIVIDUAL"/>
+      <value enum="P" description="PRINCIPAL"/>
+      <value enum="R" description="RISKLESS_PRINCIPAL"/>
+      <value enum="W" description="AGENT_FOR_OTHER_MEMBER"/>
+    </field>
+    <field number="529" name="OrderRestrictions" type="MULTIPLEVALUESTRING"/>
+    <field number="541" name="MaturityDate" type="LOCALMKTDATE"/>
+    <field number="553" name="Username" type="STRING"/>
+    <field number="554" name="Password" type="STRING"/>
+    <field number="581" name="AccountType" type="INT"/>
+    <field number="582" name="CustOrderCapacity" type="INT"/>
+    <field number="583" name="ClOrdLinkID" type="STRING"/>
+    <field number="625" name="TradingSessionSubID" type="STRING"/>
+    <field number="627" name="NoHops" type="NUMINGROUP"/>
+    <field number="628" name="HopCompID" type="STRING"/>
+    <field number="629" name="HopSendingTime" type="UTCTIMESTAMP"/>
+    <field number="630" name="HopRefID" type="SEQNUM"/>
+    <field number="789" name="NextExpectedMsgSeqNum" type="SEQNUM"/>
+    <field number="802" name="NoPartySubIDs" type="NUMINGROUP"/>
+    <field number="803" name="PartySubIDType" type="INT"/>
+    <field number="847" name="TargetStrategy" type="INT"/>
+    <field number="851" name="LastLiquidityInd" type="INT">
+      <value enum="1" description="ADDED_LIQUIDITY"/>
+      <value enum="2" description="REMOVED_LIQUIDITY"/>
+      <value enum="3" description="LIQUIDITY_ROUTED_OUT"/>
+    </field>
+    <field number="854" name="QtyType" type="INT">
+      <value enum="0" description="UNITS"/>
+      <value enum="1" description="CONTRACTS"/>
+    </field>
+    <field number="925" name="NewPassword" type="STRING"/>
+    <field number="1138" name="DisplayQty" type="QTY"/>
+    <field number="1724" name="OrderOrigination" type="INT">
+      <value enum="1" description="ORDER_RECEIVED_FROM_CUSTOMER"/>
+      <value enum="2" description="ORDER_RECEIVED_FROM_WITHIN_FIRM"/>
+      <value enum="3" description="ORDER_RECEIVED_FROM_ANOTHER_BROKER_DEALER"/>
+      <value enum="4" description="ORDER_RECEIVED_FROM_CUSTOMER_OR_WITH_FIRM"/>
+      <value enum="5" description="ORDER_RECEIVED_FROM_DIRECT_ACCESS_CUSTOMER"/>
+      <value enum="6" description="ORDER_RECEIVED_FROM_FOREIGN_DEALER_EQUIVALENT"/>
+      <value enum="7" description="ORDER_RECEIVED_FROM_EXECUTION_ONLY_SERVICE"/>
+    </field>
+    <field number="2362" name="SelfMatchPreventionID" type="STRING"/>
+    <field number="2376" name="PartyRoleQualifier" type="INT"/>
+    <field number="2593" name="NoOrderAttributes" type="NUMINGROUP"/>
+    <field number="2594" name="OrderAttributeType" type="INT"/>
+    <field number="2595" name="OrderAttributeValue" type="STRING"/>
+    <field number="2964" name="SelfMatchPreventionInstruction" type="INT">
+      <value enum="1" description="CANCEL_AGGRESSIVE"/>
+      <value enum="2" description="CANCEL_PASSIVE"/>
+      <value enum="3" description="CANCEL_AGGRESSIVE_PASSIVE"/>
+    </field>
+    <field number="8015" name="OrderAttributeTypes" type="STRING"/>
+    <field number="20003" name="PartyIDClientID" type="STRING"/>
+    <field number="20012" name="PartyIDExecutingTrader" type="STRING"/>
+    <field number="20026" name="PartyIDNonExecutingBroker" type="STRING"/>
+    <field number="20122" name="PartyIDInvestmentDecisionMaker" type="STRING"/>
+    <field number="25123" name="ExecutingTrader" type="STRING"/>
+  </fields>
+</fix>

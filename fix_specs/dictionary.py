@@ -1,0 +1,151 @@
+"""A dictionary as tables that a parser can check each field against with one look-up."""
+
+from __future__ import annotations
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+# What a value must look like.
+TEXT: Final = 0
+CHARACTER: Final = 1
+BOOLEAN: Final = 2
+INTEGER: Final = 3
+COUNT: Final = 4  # an integer without a sign
+LENGTH: Final = 5  # a count of the bytes in the next field
+DECIMAL: Final = 6
+TIMESTAMP: Final = 7
+DATE: Final = 8
+TIME: Final = 9
+WORDS: Final = 10  # values with spaces between them
+DATA: Final = 11  # any bytes
+
+HEADER: Final = 0
+BODY: Final = 1
+TRAILER: Final = 2
+
+MAX_TAG: Final = 65_535
+MAX_GROUP_DEPTH: Final = 8
+
+
+@final
+class Field:
+    def __init__(self, tag: i64, name: str, form: i64, values: dict[bytes, str]) -> None:
+        self.tag = tag
+        self.name = name
+        self.form = form
+        self.values = values  # value to description; empty: any value
+        self.is_enumerated = bool(values)
+        self.single_bytes = bytes([bytes([byte]) in values for byte in range(256)]) if values else b""
+
+
+@final
+class Part:
+    """A field's place in a message, as the dictionary lists it. With members, it counts a group."""
+
+    def __init__(self, field: Field, required: bool, members: list[Part]) -> None:
+        self.field = field
+        self.required = required
+        self.members = members
+
+
+@final
+class Group:
+    def __init__(self, counter: Part, parent: Group | None) -> None:
+        self.count_tag = counter.field.tag
+        self.first_tag = counter.members[0].field.tag
+        self.required = [part.field.tag for part in counter.members[1:] if part.required]
+        self.depth: i64 = 1 if parent is None else parent.depth + 1
+        if self.depth > MAX_GROUP_DEPTH:
+            raise ValueError(f"groups nest more than {MAX_GROUP_DEPTH} deep at {counter.field.name}")
+
+
+@final
+class Rule:
+    """How one message type treats one tag."""
+
+    def __init__(self, field: Field, section: i64, within: Group | None, opens: Group | None) -> None:
+        self.field = field
+        self.section = section
+        self.within = within
+        self.opens = opens
+
+
+@final
+class Layout:
+    """The rules of one message type, by tag."""
+
+    def __init__(self, header: list[Part], body: list[Part], trailer: list[Part]) -> None:
+        self.rules: list[Rule | None] = []
+        self.required = [part.field.tag for part in header + body + trailer if part.required]
+        self._add(header, HEADER, None)
+        self._add(body, BODY, None)
+        self._add(trailer, TRAILER, None)
+
+    def _add(self, parts: list[Part], section: i64, within: Group | None) -> None:
+        for part in parts:
+            tag = part.field.tag
+            opens = Group(part, within) if part.members else None
+            self.rules.extend([None] * (tag + 1 - len(self.rules)))
+            self.rules[tag] = Rule(part.field, section, within, opens)
+            self._add(part.members, section, opens)
+
+    def rule(self, tag: i64) -> Rule | None:
+        return self.rules[tag] if 0 <= tag < len(self.rules) else None
+
+
+@final
+class Dictionary:
+    def __init__(
+        self,
+        begin_string: bytes,
+        fields: dict[int, Field],
+        header: list[Part],
+        trailer: list[Part],
+        bodies: dict[bytes, list[Part]],
+        standard_tags: list[range],
+    ) -> None:
+        self.begin_string = begin_string
+        self.fields = fields
+        self.envelope = Layout(header, [], trailer)  # for a type whose body is not described
+        self._header = header
+        self._trailer = trailer
+        self._bodies = bodies
+        self._standard_tags = standard_tags
+        self._layouts: dict[bytes, Layout] = {}
+        self._placed: set[int] = set()
+        if standard_tags:
+            for parts in [header, trailer, *bodies.values()]:
+                _collect_tags(parts, self._placed)
+
+    def layout(self, message_type: bytes) -> Layout | None:
+        layout = self._layouts.get(message_type)
+        if layout is None and message_type in self._bodies:
+            layout = self._layouts[message_type] = Layout(self._header, self._bodies[message_type], self._trailer)
+        return layout
+
+    def knows_type(self, message_type: bytes) -> bool:
+        """FIX leaves the types that start with U to private agreement."""
+        return message_type in self._bodies or message_type in self.fields[35].values or message_type.startswith(b"U")
+
+    def defines(self, message_type: bytes, tag: i64) -> bool:
+        layout = self.layout(message_type)
+        return layout is not None and layout.rule(tag) is not None
+
+    def allows(self, tag: int, value: int) -> bool:
+        field = self.fields.get(tag)
+        return field is not None and (not field.is_enumerated or b"%d" % value in field.values)
+
+    def ignores(self, tag: int) -> bool:
+        """Whether the tag is a standard one that no message here has a use for."""
+        return tag not in self._placed and any(tag in tags for tags in self._standard_tags)
+
+    def describe(self, tag: int) -> str:
+        field = self.fields.get(tag)
+        return f"tag {tag}" if field is None else f"{field.name} ({tag})"
+
+
+def _collect_tags(parts: list[Part], tags: set[int]) -> None:
+    for part in parts:
+        tags.add(part.field.tag)
+        _collect_tags(part.members, tags)

@@ -1,0 +1,74 @@
+"""One side of a book: its price levels, in a binary heap with the best on top."""
+
+from collections.abc import Iterator
+from heapq import heappop, heappush
+from typing import final
+
+from mypy_extensions import i64
+
+from matching.order import BookOrder, Level
+
+
+@final
+class Ladder:
+    def __init__(self, buys: bool) -> None:
+        self.size: i64 = 0  # orders
+        self._sign: i64 = -1 if buys else 1
+        self._by_price: dict[int, Level] = {}
+        self._heap: list[Level] = []
+
+    def best(self) -> Level | None:
+        return self._heap[0] if self._heap else None
+
+    def reaches(self, level: Level, limit: i64) -> bool:
+        """Whether an order of the other side, with this limit, can trade with the level."""
+        return level.rank <= limit * self._sign
+
+    def add(self, order: BookOrder) -> None:
+        level = self._by_price.get(order.price)
+        if level is None:
+            level = self._by_price[order.price] = Level(order.price, order.price * self._sign)
+            self._heap.append(level)
+            self._settle(level, len(self._heap) - 1)
+        level.append(order)
+        self.size += 1
+
+    def remove(self, order: BookOrder) -> None:
+        level = order.level
+        assert level is not None
+        level.remove(order)
+        self.size -= 1
+        if level.first is None:
+            del self._by_price[level.price]
+            last = self._heap.pop()
+            if last is not level:
+                self._settle(last, level.place)
+
+    def levels(self) -> Iterator[Level]:
+        """Best first. The cost depends on the levels taken, not on those left."""
+        frontier = [(self._heap[0].rank, 0)] if self._heap else []
+        while frontier:
+            _, place = heappop(frontier)
+            yield self._heap[place]
+            for child in range(2 * place + 1, min(2 * place + 3, len(self._heap))):
+                heappush(frontier, (self._heap[child].rank, child))
+
+    def _settle(self, level: Level, place: i64) -> None:
+        """Moves the level up or down from a free place until the heap is in order."""
+        heap = self._heap
+        while place > 0 and heap[(place - 1) >> 1].rank > level.rank:
+            place = self._move((place - 1) >> 1, place)
+        while 2 * place + 1 < len(heap):
+            child = 2 * place + 1
+            if child + 1 < len(heap) and heap[child + 1].rank < heap[child].rank:
+                child += 1
+            if heap[child].rank > level.rank:
+                break
+            place = self._move(child, place)
+        heap[place] = level
+        level.place = place
+
+    def _move(self, source: i64, target: i64) -> i64:
+        level = self._heap[target] = self._heap[source]
+        level.place = target
+        return source

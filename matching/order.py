@@ -1,0 +1,62 @@
+"""An order as a book sees it, and the queue of orders at one price."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mypy_extensions import i64, mypyc_attr
+
+# "acyclic" hides these from the garbage collector, which would stall on a million orders.
+# Their links are cleared by hand instead.
+
+
+@mypyc_attr(acyclic=True)
+class BookOrder:
+    def __init__(self, buys: bool, price: i64, remaining: i64) -> None:
+        self.buys = buys
+        self.price = price
+        self.remaining = remaining
+        self.level: Level | None = None  # None: not resting
+        self.ahead: BookOrder | None = None
+        self.behind: BookOrder | None = None
+
+
+@final
+@mypyc_attr(acyclic=True)
+class Level:
+    """The orders at one price, oldest first."""
+
+    def __init__(self, price: i64, rank: i64) -> None:
+        self.price = price
+        self.rank = rank  # lower is better, on both sides
+        self.quantity: i64 = 0
+        self.first: BookOrder | None = None
+        self.last: BookOrder | None = None
+        self.place: i64 = 0  # in the ladder's heap
+
+    def append(self, order: BookOrder) -> None:
+        last = self.last
+        if last is None:
+            self.first = order
+        else:
+            last.behind = order
+        order.level = self
+        order.ahead = last
+        self.last = order
+        self.quantity += order.remaining
+
+    def remove(self, order: BookOrder) -> None:
+        ahead = order.ahead
+        behind = order.behind
+        if ahead is None:
+            self.first = behind
+        else:
+            ahead.behind = behind
+        if behind is None:
+            self.last = ahead
+        else:
+            behind.ahead = ahead
+        order.level = None
+        order.ahead = None
+        order.behind = None
+        self.quantity -= order.remaining
