@@ -1,0 +1,217 @@
+"""Who may log on.
+
+A Logon is judged from start to end on one worker thread, which alone touches the password store. So two changes never
+interleave, and a judgement that has begun is completed, failure count and file included, even if nobody waits for it.
+"""
+
+import asyncio
+import logging
+import time
+from collections import OrderedDict
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import UTC, datetime
+from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from gateway.errors import UserError
+from gateway.fix import logon
+from gateway.fix.logon import Credentials, Verdict
+from gateway.folder.model import Login
+from gateway.passwords import hash_password, policy_fault, verify_password
+from gateway.server.hash_queue import Busy, HashQueue
+from gateway.server.password_store import REMEMBERED, Entry, PasswordStore
+
+log = logging.getLogger(__name__)
+
+_SECOND: Final = 10**9
+_DAY: Final = 86_400 * _SECOND
+LIFETIME: Final = 90 * _DAY
+WARNING: Final = 14 * _DAY
+DELAYS: Final = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0)  # seconds before the first refusal, the second, ...
+QUIET_TIME: Final = 300 * _SECOND
+MAX_FAILURE_RECORDS: Final = 16_384
+
+_BAD: Final = Verdict(logon.BAD_CREDENTIALS, "Invalid username or password")
+_BUSY: Final = Verdict(logon.NOT_ALLOWED_NOW, "The venue cannot check a password now; try again shortly")
+_CHANGED: Final = Verdict(logon.PASSWORD_CHANGED, "Password changed")
+_HOW_TO_CHANGE: Final = "log on with it in Password (554) and a new one in NewPassword (925)"
+
+
+class _Peer(NamedTuple):
+    ip: IPv4Address | IPv6Address | None
+    certificate_name: str | None
+
+    @property
+    def origin(self) -> str:
+        """One IPv6 host commands a whole /64."""
+        return str(IPv6Network((int(self.ip), 64), strict=False) if isinstance(self.ip, IPv6Address) else self.ip)
+
+
+class _Failures:
+    """Recent failures by origin and name, alike for real and invented names. Only the worker thread adds to it."""
+
+    def __init__(self) -> None:
+        # Keyed by a digest, as a name may be long, or a password.
+        self._records: OrderedDict[int, tuple[int, int]] = OrderedDict()
+
+    def count(self, origin: str, name: str, now: int) -> int:
+        count, last = self._records.get(hash((origin, name)), (0, 0))
+        return count if abs(now - last) < QUIET_TIME else 0
+
+    def add(self, origin: str, name: str, now: int) -> float:
+        """Returns how long to hold the refusal back."""
+        key, earlier = hash((origin, name)), self.count(origin, name, now)
+        self._records[key] = (earlier + 1, now)
+        self._records.move_to_end(key)
+        if len(self._records) > MAX_FAILURE_RECORDS:
+            self._records.popitem(last=False)
+        return DELAYS[min(earlier, len(DELAYS) - 1)]
+
+
+class Authenticator:
+    """Reads and may write data/passwords.json when it is made, so make it only while holding the folder's lock."""
+
+    def __init__(self, logins: dict[str, Login], data: Path, clock: Callable[[], int] = time.time_ns) -> None:
+        self._clock = clock
+        self._logins = dict(logins)
+        self._adopted = self._logins  # the worker's view, which the store matches
+        self._store = PasswordStore(data, self._logins, clock())
+        self._failures = _Failures()
+        self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="passwords")
+        self._queue = HashQueue(self._worker)
+
+    async def check(self, credentials: Credentials, address: str, certificate_name: str | None) -> Verdict:
+        """`address` is the peer's IP address, without a port. May be cancelled at any point."""
+        peer = _Peer(_parse_address(address), certificate_name)
+        user, origin = credentials.sender, peer.origin
+        # Attempts that no password could save share one lane, where they crowd out no member.
+        hopeless = _barrier(self._logins.get(user), credentials, peer) is not None
+        suspect = hopeless or self._failures.count(origin, user, self._clock()) > 0
+        try:
+            verdict, delay, login = await self._queue.run(
+                origin, "" if hopeless else user, lambda: self._judge(credentials, peer), suspect=suspect
+            )
+        except Busy:
+            return _BUSY
+        if verdict.admits and login != self._logins.get(user):  # a reload overtook the hash
+            return await self.check(credentials, address, certificate_name)
+        if delay:
+            await asyncio.sleep(delay)
+        return verdict
+
+    async def set_password(self, user: str, password: bytes) -> None:
+        """For an operator: no old password is asked for. Durable on return; a refusal is a UserError."""
+        await asyncio.get_running_loop().run_in_executor(self._worker, self._set_password, user, password)
+
+    def update(self, logins: dict[str, Login]) -> None:
+        """Every verdict from now on follows these logins."""
+        self._logins = dict(logins)
+        self._worker.submit(self._adopt, self._logins)
+
+    def close(self) -> None:
+        """Turns away whoever waits, and blocks until the judgement under way is complete."""
+        self._queue.close()
+        self._worker.shutdown()
+
+    # The rest runs on the worker thread.
+
+    def _adopt(self, logins: dict[str, Login]) -> None:
+        self._adopted = logins
+        try:
+            self._store.adopt(logins, self._clock())
+        except UserError as error:
+            log.error("%s", error)
+
+    def _judge(self, credentials: Credentials, peer: _Peer) -> tuple[Verdict, float, Login | None]:
+        user = credentials.sender
+        login = self._adopted.get(user)
+        cause = _barrier(login, credentials, peer)
+        if cause is not None:
+            hash_password(credentials.password)  # spend what a wrong password would cost
+            if credentials.new_password:
+                hash_password(credentials.new_password)
+        elif (verdict := self._judge_passwords(credentials)) is not None:
+            if not verdict.admits:
+                log.warning("Logon of %s from %s refused: %s", user, peer.ip, verdict.text)
+            return verdict, 0.0, login
+        name = "a stranger" if login is None else user
+        log.warning("Logon of %s from %s refused: %s", name, peer.ip, cause or "wrong password")
+        return _BAD, self._failures.add(peer.origin, user, self._clock()), login
+
+    def _judge_passwords(self, credentials: Credentials) -> Verdict | None:
+        """None if the password is wrong.
+
+        Engines send the same Logon at every reconnect, and the answer to a change can be lost. So a NewPassword that
+        is already in force asks for no change: it is admitted, and the password grows no younger.
+        """
+        user, password, new = credentials.sender, credentials.password, credentials.new_password
+        entry = self._store[user]
+        if verify_password(entry.current, password):
+            if not new or (new == password and entry.overrides):
+                return self._by_age(entry, Verdict())
+            return self._change(user, new)
+        repeated = new and verify_password(entry.current, new) and entry.previous
+        if repeated and verify_password(entry.previous[0], password):
+            return self._by_age(entry, _CHANGED)
+        return None
+
+    def _by_age(self, entry: Entry, if_young: Verdict) -> Verdict:
+        expiry = entry.set_at + LIFETIME
+        left = expiry - self._clock()
+        if left > WARNING:
+            return if_young
+        when = f"{datetime.fromtimestamp(expiry // _SECOND, UTC):%Y-%m-%d at %H:%M} UTC"
+        if left > 0:
+            return Verdict(logon.PASSWORD_EXPIRING, f"Password expires on {when}; to change it, {_HOW_TO_CHANGE}")
+        return Verdict(logon.PASSWORD_EXPIRED, f"Password expired on {when}; to unblock, {_HOW_TO_CHANGE}")
+
+    def _change(self, user: str, password: bytes) -> Verdict:
+        fault = self._fault(user, password)
+        if fault is None:
+            try:
+                self._save(user, password)
+            except UserError as error:
+                log.error("%s", error)
+                fault = "the venue could not save it; the old password stands"
+        return _CHANGED if fault is None else Verdict(logon.NEW_PASSWORD_REFUSED, f"New password refused: {fault}")
+
+    def _set_password(self, user: str, password: bytes) -> None:
+        if user not in self._adopted:
+            raise UserError("no such user; give a name from [users] in venue.toml")
+        if (fault := self._fault(user, password)) is not None:
+            raise UserError(f"{user}: {fault}")
+        self._save(user, password)
+
+    def _fault(self, user: str, password: bytes) -> str | None:
+        entry = self._store[user]
+        fault = policy_fault(password, user)
+        if fault is None and any(verify_password(used, password) for used in (entry.current, *entry.previous)):
+            return f"a password must differ from the last {REMEMBERED + 1}"
+        return fault
+
+    def _save(self, user: str, password: bytes) -> None:
+        self._store.set_hash(user, hash_password(password), self._clock())
+        log.info("The password of %s was changed", user)
+
+
+def _barrier(login: Login | None, credentials: Credentials, peer: _Peer) -> str | None:
+    """What stands in the way whatever the password, in words for the log."""
+    if login is None:
+        return "unknown user"
+    if credentials.username != credentials.sender:
+        return "Username (553) differs from SenderCompID (49)"
+    if login.addresses and not (peer.ip is not None and any(peer.ip in network for network in login.addresses)):
+        return "address not in the user's list"
+    if login.certificate_name is not None and peer.certificate_name != login.certificate_name:
+        return "no client certificate" if peer.certificate_name is None else "client certificate of another name"
+    return None
+
+
+def _parse_address(address: str) -> IPv4Address | IPv6Address | None:
+    try:
+        ip = ip_address(address)
+    except ValueError:
+        return None
+    return (ip.ipv4_mapped or ip) if isinstance(ip, IPv6Address) else ip

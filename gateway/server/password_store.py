@@ -1,0 +1,152 @@
+"""Each user's password hash, its age and its predecessors, in a file of their own: the journal holds no secret."""
+
+import os
+import zlib
+from contextlib import suppress
+from datetime import UTC, date, datetime
+from pathlib import Path
+from typing import Final
+
+import msgspec
+from msgspec import Raw, Struct
+from msgspec.structs import replace
+
+from gateway.errors import UserError
+from gateway.folder.model import Login
+
+FORMAT: Final = 1
+REMEMBERED: Final = 4  # hashes before the current one
+MAX_FORMER_USERS: Final = 10_000
+
+
+class Entry(Struct, frozen=True):
+    configured: str  # venue.toml's password_hash and password_changed when they were last read
+    configured_date: date | None
+    first_seen: int
+    current: str
+    set_at: int
+    previous: tuple[str, ...] = ()  # newest first
+
+    @property
+    def overrides(self) -> bool:
+        return self.current != self.configured
+
+    def __repr__(self) -> str:
+        return f"Entry(set_at={self.set_at})"
+
+
+class _Version(Struct):
+    format: int
+
+
+class _File(_Version):
+    # Without it, a flipped bit in `configured` would quietly bring back a password that its user had replaced.
+    crc32: int
+    users: Raw
+
+
+class PasswordStore:
+    """Its methods block, and are for one thread at a time."""
+
+    def __init__(self, data: Path, logins: dict[str, Login], now: int) -> None:
+        self._path = data / "passwords.json"
+        self._entries = self._read()
+        self.adopt(logins, now)
+
+    def __getitem__(self, user: str) -> Entry:
+        return self._entries[user]
+
+    def adopt(self, logins: dict[str, Login], now: int) -> None:
+        """Follow the configuration. It holds even if the write fails, as it may withdraw a leaked password."""
+        before = self._entries
+        # Former users are kept, or one taken out and put back would have its first password again.
+        former = [(user, entry) for user, entry in before.items() if user not in logins]
+        present = {user: _reconcile(before.get(user), login, now) for user, login in logins.items()}
+        self._entries = dict(former[-MAX_FORMER_USERS:]) | present
+        if self._entries != before:
+            self._write(self._entries)
+
+    def set_hash(self, user: str, password_hash: str, now: int) -> None:
+        """Durable on return. After a UserError the old password stands."""
+        old = self._entries[user]
+        entries = self._entries | {user: replace(old, current=password_hash, set_at=now, previous=_history(old))}
+        try:
+            self._write(entries)
+        except UserError:
+            with suppress(UserError):  # the rename may have happened, with only the last sync failing
+                self._write(self._entries)
+            raise
+        self._entries = entries
+
+    def _read(self) -> dict[str, Entry]:
+        try:
+            content = self._path.read_bytes()
+        except FileNotFoundError:
+            return {}
+        except OSError as error:
+            raise UserError(f"{self._path}: cannot be read: {error.strerror}") from None
+        with suppress(ValueError, msgspec.MsgspecError, RecursionError):  # their texts may quote the file
+            version = msgspec.json.decode(content, type=_Version).format
+            if version > FORMAT:
+                raise UserError(f"{self._path}: format {version} is from a later release of wattgate; run that one")
+            file = msgspec.json.decode(content, type=_File)
+            if version == FORMAT and zlib.crc32(bytes(file.users)) == file.crc32:
+                return msgspec.json.decode(file.users, type=dict[str, Entry])
+        raise UserError(
+            f"{self._path}: damaged; restore it from a backup, "
+            "or delete it to return every user to the password_hash in venue.toml"
+        )
+
+    def _write(self, entries: dict[str, Entry]) -> None:
+        users = msgspec.json.encode(entries)
+        try:
+            _replace_durably(self._path, msgspec.json.encode(_File(FORMAT, zlib.crc32(users), Raw(users))))
+        except OSError as error:
+            raise UserError(f"{self._path}: cannot be written: {error.strerror}") from None
+
+
+def _reconcile(entry: Entry | None, login: Login, now: int) -> Entry:
+    configured, day = login.password_hash, login.password_changed
+    if entry is None:
+        return Entry(configured, day, now, configured, _start(day, now, otherwise=now))
+    if entry.configured != configured:
+        # A date left as it was belongs to the hash before this one.
+        set_at = now if day == entry.configured_date else _start(day, now, otherwise=now)
+        return Entry(configured, day, now, configured, set_at, _history(entry))
+    if entry.configured_date != day:
+        set_at = entry.set_at if entry.overrides else _start(day, now, otherwise=entry.first_seen)
+        return replace(entry, configured_date=day, set_at=set_at)
+    return entry
+
+
+def _start(day: date | None, now: int, otherwise: int) -> int:
+    if day is None:
+        return otherwise
+    midnight = int(datetime(day.year, day.month, day.day, tzinfo=UTC).timestamp()) * 10**9
+    return max(0, min(midnight, now))  # a mistyped year must not switch expiry off
+
+
+def _history(entry: Entry) -> tuple[str, ...]:
+    return (entry.current, *entry.previous)[:REMEMBERED]
+
+
+def _replace_durably(path: Path, content: bytes) -> None:
+    if not path.parent.is_dir():
+        path.parent.mkdir(mode=0o700)
+        _sync_directory(path.parent.parent)
+    draft = path.with_suffix(".tmp")
+    draft.unlink(missing_ok=True)  # one left by a crash would keep its own mode
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    draft.replace(path)
+    _sync_directory(path.parent)
+
+
+def _sync_directory(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
