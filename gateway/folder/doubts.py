@@ -1,0 +1,72 @@
+"""What is allowed in a venue folder, but is probably not what its operator meant."""
+
+from collections.abc import Iterator
+from datetime import date
+from ipaddress import ip_address
+
+from gateway.folder.model import Folder
+from gateway.folder.values import LEI_SHAPE
+from gateway.venue.settings import CodeKind, Settings, User
+
+MAX_OF_A_KIND = 10
+_DECIDED_ELSEWHERE = ("3", "NORE")
+
+
+def find_doubts(folder: Folder, today: date) -> tuple[str, ...]:
+    venue, settlements = folder.path / "venue.toml", folder.path / "settlements.csv"
+    lines = []
+    for file, doubts in (
+        (venue, list(_open_listeners(folder))),
+        (venue, list(_unusable_defaults(folder.settings, today))),
+        (settlements, list(_missing_collars(folder.settings, today))),
+    ):
+        lines += [f"{file}: {doubt}" for doubt in doubts[:MAX_OF_A_KIND]]
+        if len(doubts) > MAX_OF_A_KIND:
+            lines.append(f"{file}: and {len(doubts) - MAX_OF_A_KIND} more like these")
+    return tuple(lines)
+
+
+def _open_listeners(folder: Folder) -> Iterator[str]:
+    if folder.tls is None and not ip_address(folder.fix.host).is_loopback:
+        yield f"fix.listen: passwords and orders reach {folder.fix} unencrypted; add [fix.tls]"
+    if not ip_address(folder.http.host).is_loopback:
+        yield f"http.listen: {folder.http} is open to the network without TLS; keep it behind a firewall or a proxy"
+
+
+def _unusable_defaults(settings: Settings, today: date) -> Iterator[str]:
+    wanted = {code for user in settings.users for _, code, _ in _default_codes(user)}
+    codes = [code for code in settings.short_codes if code.code in wanted]
+    defined = {(code.member, code.code) for code in codes}
+    valid = {
+        (code.member, code.code): code.kind for code in codes if code.valid_from <= today <= (code.valid_to or today)
+    }
+    for user in settings.users:
+        for key, code, kinds in _default_codes(user):
+            kind = valid.get((user.member, code))
+            if kind in kinds:
+                continue
+            if kind is not None:
+                fault = f"is of the kind {kind}, not {' or '.join(kinds)}, in"
+            else:
+                fault = "is not valid today in" if (user.member, code) in defined else "is not in"
+            yield (
+                f"users.{user.name}.{key}: {user.member}'s code {code} {fault} short-codes.csv, "
+                "so orders that rely on it may be rejected"
+            )
+
+
+def _default_codes(user: User) -> Iterator[tuple[str, str, tuple[CodeKind, ...]]]:
+    if user.trader not in ("", *_DECIDED_ELSEWHERE):
+        yield "trader", user.trader, ("person", "algo")
+    if user.decision_maker not in ("", user.trader, *_DECIDED_ELSEWHERE):
+        yield "decision_maker", user.decision_maker, ("person", "algo")
+    if user.non_executing_broker and not LEI_SHAPE.fullmatch(user.non_executing_broker):
+        yield "non_executing_broker", user.non_executing_broker, ("entity",)
+
+
+def _missing_collars(settings: Settings, today: date) -> Iterator[str]:
+    settled = {settlement.symbol for settlement in settings.settlements if settlement.day < today}
+    for market in settings.markets:
+        for contract in market.contracts:
+            if contract.period in market.rulebook.collar and contract.symbol not in settled:
+                yield f"{contract.symbol} has no settlement price before {today}, so it trades without a collar"

@@ -1,0 +1,104 @@
+"""The [members] and [users] of venue.toml."""
+
+from ipaddress import IPv4Network, IPv6Network, ip_interface
+from typing import get_args
+
+from gateway.folder import values
+from gateway.folder.model import Login, Tls
+from gateway.folder.section import Section
+from gateway.folder.values import Invalid
+from gateway.passwords import is_password_hash
+from gateway.venue.settings import Member, Role, User
+
+_ROLES: tuple[Role, ...] = get_args(Role)
+_USER_KEYS = ("member", "role", "fix", "cancel_on_disconnect")
+_ORDER_DEFAULT_KEYS = ("account", "trader", "decision_maker", "non_executing_broker", "purpose")
+_LOGIN_KEYS = ("password_hash", "password_changed", "addresses", "certificate_name")
+
+_role = values.one_of("role", _ROLES)
+_version = values.one_of("FIX version", ("FIX.4.2", "FIX.4.4", "FIXT.1.1"))
+_purpose = values.one_of("purpose", ("speculative", "hedging"))
+_common_name = values.matching(r"[^\x00-\x1f]{1,64}", "must be a certificate's common name, of 1 to 64 characters")
+
+
+def read_members(section: Section) -> dict[str, Member]:
+    return {name: _member(name, table) for name, table in section.named_tables()}
+
+
+def read_users(
+    section: Section, members: dict[str, Member], tls: Tls | None
+) -> tuple[tuple[User, ...], dict[str, Login]]:
+    read_member = values.one_of("member", members)
+    users, logins = [], {}
+    for name, table in section.named_tables():
+        table.allow(*_USER_KEYS, *_ORDER_DEFAULT_KEYS, *_LOGIN_KEYS)
+        users.append(_user(name, table, members[table.require("member", read_member, '"ALPHA"')]))
+        logins[name] = _login(table, tls)
+    return tuple(users), logins
+
+
+def _member(name: str, table: Section) -> Member:
+    table.allow("lei", "accounts", "throttle", "market_maker", "max_order_value", "max_order_volume")
+    return Member(
+        name=name,
+        lei=table.require("lei", values.lei, '"TEST00ALPHA000000074"'),
+        accounts=table.require("accounts", values.list_of(values.name), '["A1"]'),
+        throttle=table.get("throttle", values.throttle, None),
+        market_maker=table.get("market_maker", values.flag, False),
+        max_order_value=table.get("max_order_value", values.order_value, None),
+        max_order_volume=table.get("max_order_volume", values.order_volume, None),
+    )
+
+
+def _user(name: str, table: Section, member: Member) -> User:
+    role: Role = table.get("role", _role, "trader")
+    if role == "trader":
+        trader = table.require("trader", values.short_code, '"1001", the short code of who executes its orders')
+    else:
+        trader = table.get("trader", values.short_code, "")
+    return User(
+        name=name,
+        member=member.name,
+        fix=table.require("fix", _version, '"FIX.4.4"'),
+        role=role,
+        cancel_on_disconnect=table.get("cancel_on_disconnect", values.flag, False),
+        account=table.get("account", values.one_of("account", member.accounts), member.accounts[0]),
+        trader=trader,
+        decision_maker=table.get("decision_maker", values.short_code, trader),
+        non_executing_broker=table.get("non_executing_broker", _broker, ""),
+        hedging=table.get("purpose", _purpose, "speculative") == "hedging",
+    )
+
+
+def _login(table: Section, tls: Tls | None) -> Login:
+    if "certificate_name" in table and (tls is None or tls.client_ca is None):
+        raise table.error("certificate_name", "needs client_ca under [fix.tls], to check certificates against")
+    return Login(
+        password_hash=table.require("password_hash", _password_hash, '"...", from `wattgate hash-password`'),
+        password_changed=table.get("password_changed", values.day, None),
+        addresses=table.get("addresses", values.list_of(_network), ()),
+        certificate_name=table.get("certificate_name", _common_name, None),
+    )
+
+
+def _broker(value: object) -> str:
+    code = values.short_code(value)
+    return values.lei(code) if values.LEI_SHAPE.fullmatch(code) else code
+
+
+def _password_hash(value: object) -> str:
+    if not isinstance(value, str) or not is_password_hash(value):
+        raise Invalid(
+            "not an argon2id hash of a usable cost; put here, in quotes, what `wattgate hash-password` prints"
+        )
+    return value
+
+
+def _network(value: object) -> IPv4Network | IPv6Network:
+    try:
+        interface = ip_interface(values.text(value))
+    except ValueError:
+        raise Invalid('must be an IP address or a network, like "192.0.2.7" or "192.0.2.0/24"') from None
+    if interface.ip != interface.network.network_address:
+        raise Invalid(f'write "{interface.ip}" for the one address, or "{interface.network}" for its network')
+    return interface.network

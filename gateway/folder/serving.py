@@ -1,0 +1,99 @@
+"""The [fix], [http] and [journal] tables of venue.toml."""
+
+import re
+import ssl
+from ipaddress import ip_address
+from typing import Literal
+
+from gateway.folder import values
+from gateway.folder.model import Address, JournalOptions, Tls
+from gateway.folder.section import Section
+from gateway.folder.values import Invalid
+from gateway.venue.settings import SessionHours
+
+LOOPBACK = "127.0.0.1"
+DEFAULT_FIX = Address(LOOPBACK, 9878)
+DEFAULT_HTTP = Address(LOOPBACK, 9880)
+
+_DURABILITIES: tuple[Literal["disk", "os"], ...] = ("disk", "os")
+_LISTEN = re.compile(r"(?:(?:\[(?P<ipv6>[^\]\s]+)\]|(?P<host>[^:]*)):)?(?P<port>[0-9]{1,5})")
+_millionths_of_megabytes = values.scaled(6, "0.0625", 65_536)
+
+
+def read_addresses(fix: Section, http: Section) -> tuple[Address, Address]:
+    fix.allow("listen", "reset_time", "close_time", "time_zone", "tls")
+    http.allow("listen")
+    first, second = fix.get("listen", _address, DEFAULT_FIX), http.get("listen", _address, DEFAULT_HTTP)
+    hosts = ip_address(first.host), ip_address(second.host)
+    overlap = hosts[0].version == hosts[1].version and (hosts[0] == hosts[1] or any(h.is_unspecified for h in hosts))
+    if overlap and first.port == second.port != 0:
+        raise http.error("listen", f"port {second.port} is also the FIX port; give each its own")
+    return first, second
+
+
+def read_session_hours(fix: Section, venue_time_zone: str) -> SessionHours | None:
+    time_zone = fix.get("time_zone", values.time_zone, venue_time_zone)
+    start, end = fix.get("reset_time", values.time_of_day, None), fix.get("close_time", values.time_of_day, None)
+    if start is None:
+        if end is not None:
+            raise fix.error("close_time", 'needs the time at which sessions open again; add reset_time = "07:00"')
+        return None
+    if start == end:
+        raise fix.error("close_time", "is the same as reset_time; leave it out to stay open all day")
+    return SessionHours(time_zone=time_zone, start=start, end=end)
+
+
+def read_tls(fix: Section) -> Tls | None:
+    if "tls" not in fix:
+        return None
+    table = fix.table("tls")
+    table.allow("certificate", "key", "client_ca")
+    tls = Tls(
+        certificate=table.require("certificate", table.path, '"venue.crt"').absolute(),
+        key=table.require("key", table.path, '"venue.key"').absolute(),
+        client_ca=client_ca.absolute() if (client_ca := table.get("client_ca", table.path, None)) else None,
+    )
+    _try_tls_files(table, tls)
+    return tls
+
+
+def read_journal(table: Section) -> JournalOptions:
+    table.allow("durability", "segment_megabytes", "snapshot_megabytes")
+    default = JournalOptions()
+    return JournalOptions(
+        durability=table.get("durability", values.one_of("durability", _DURABILITIES), default.durability),
+        segment_bytes=table.get("segment_megabytes", _bytes, default.segment_bytes),
+        snapshot_bytes=table.get("snapshot_megabytes", _bytes, default.snapshot_bytes),
+    )
+
+
+def _bytes(megabytes: object) -> int:
+    return (_millionths_of_megabytes(megabytes) << 20) // 10**6
+
+
+def _address(value: object) -> Address:
+    if type(value) is int:
+        return Address(LOOPBACK, values.whole(0, 65_535)(value))
+    match = _LISTEN.fullmatch(values.text(value))
+    if match is None or int(match["port"]) > 65_535:
+        raise Invalid('must be a port up to 65535, alone or after an address: "9878", "0.0.0.0:9878", "[::1]:9878"')
+    host = match["ipv6"] or match["host"] or LOOPBACK
+    try:
+        return Address(str(ip_address(LOOPBACK if host == "localhost" else host)), int(match["port"]))
+    except ValueError:
+        raise Invalid(f"{values.quoted(host)} is no IP address; use 0.0.0.0 to listen on every one") from None
+
+
+def _try_tls_files(table: Section, tls: Tls) -> None:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    for key, path in (("certificate", tls.certificate), ("client_ca", tls.client_ca)):
+        try:
+            if path is not None:
+                context.load_verify_locations(path)
+        except OSError:
+            raise table.error(key, "must be a readable file of certificates in PEM form") from None
+    try:
+        # Without a password OpenSSL would ask the terminal for one.
+        context.load_cert_chain(tls.certificate, tls.key, password="")
+    except OSError:
+        raise table.error("key", "must be the certificate's private key: readable, PEM, without a passphrase") from None

@@ -1,0 +1,34 @@
+"""The table of settlement prices."""
+
+from datetime import date
+from functools import partial
+from pathlib import Path
+
+from gateway.folder import values
+from gateway.folder.cells import decimal_mark, read_date, read_price
+from gateway.folder.table import Table
+from gateway.venue.prices import show_price
+from gateway.venue.settings import Settlement
+
+COLUMNS = ("date", "symbol", "price")
+
+
+def load_settlements(path: Path) -> tuple[Settlement, ...]:
+    """The rows of any file of this form, in its order, each once. A symbol need not be listed."""
+    table = Table(path, COLUMNS)
+    rows = [(row, day, symbol, price) for row, (day, symbol, price) in table]
+    mark = decimal_mark({price for _, _, _, price in rows}, table.separator)
+    day_of, symbol_of = table.column("date", read_date), table.column("symbol", _symbol)
+    price_of = table.column("price", partial(read_price, mark=mark))
+    found: dict[tuple[date, str], tuple[int, Settlement]] = {}
+    for row, day, symbol, price in rows:
+        entry = Settlement(day_of(row, day), symbol_of(row, symbol), price_of(row, price))
+        first_row, first = found.setdefault((entry.day, entry.symbol), (row, entry))
+        if first.price != entry.price:
+            fault = f"row {first_row} already settles {first.symbol} at {show_price(first.price)} on {first.day}"
+            raise table.error(row, "price", f"{fault}; keep one of the two")
+    return tuple(entry for _, entry in found.values())
+
+
+def _symbol(cell: str) -> str:
+    return values.name(cell).upper()
