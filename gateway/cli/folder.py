@@ -1,0 +1,45 @@
+"""`wattgate init` and `wattgate check`."""
+
+import shlex
+from pathlib import Path
+
+import click
+
+from gateway.cli.options import venue_option
+from gateway.folder.load import load_folder
+from gateway.folder.template import write_template
+
+
+@click.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path, readable=False))
+def init(folder: Path) -> None:
+    """Write a venue folder that serves as it is.
+
+    Prints its users and their passwords, once: only hashes are stored.
+    """
+    logins = write_template(folder)
+    click.echo(f"Wrote {folder}. Keep these passwords: they are not shown again.", err=True)
+    click.echo("user,member,fix,password")
+    for login in logins:
+        click.echo(",".join(login))
+    click.echo(f"Start the venue with: wattgate serve --venue {shlex.quote(str(folder))}", err=True)
+
+
+@click.command()
+@venue_option
+def check(venue: Path) -> None:
+    """Validate the venue folder without serving."""
+    folder = load_folder(venue)
+    for warning in folder.warnings:
+        click.echo(f"warning: {warning}", err=True)
+    settings = folder.settings
+    counts = {
+        "market": len(settings.markets),
+        "contract": sum(len(market.contracts) for market in settings.markets),
+        "member": len(settings.members),
+        "user": len(settings.users),
+        "short code": len(settings.short_codes),
+        "settlement price": len(settings.settlements),
+    }
+    summary = ", ".join(f"{count} {thing}{'' if count == 1 else 's'}" for thing, count in counts.items())
+    click.echo(f"{venue.absolute()} is valid: {summary}.", err=True)
