@@ -69,7 +69,7 @@ def read_price(cell: str, mark: str | None) -> int:
         raise Invalid(f"the {doubtful[1]!r} in {cell} may mark decimals or thousands; write {cell}0 or {whole}")
     number = _number(cell)
     if number is None:
-        raise Invalid("must be a number without a unit, like 100.50 or 100,50")
+        raise Invalid("must be a plain number, with no unit or exponent, like 100.50 or 100,50")
     digits = number["whole"].replace(number["group"] or " ", "")
     sign = "-" if digits.startswith("-") else ""
     return values.price(f"{sign}0{digits.lstrip('+-')}.{number['decimals'] or 0}")

@@ -16,7 +16,6 @@ _ORDER_DEFAULT_KEYS = ("account", "trader", "decision_maker", "non_executing_bro
 _LOGIN_KEYS = ("password_hash", "password_changed", "addresses", "certificate_name")
 
 _role = values.one_of("role", _ROLES)
-_version = values.one_of("FIX version", ("FIX.4.2", "FIX.4.4", "FIXT.1.1"))
 _purpose = values.one_of("purpose", ("speculative", "hedging"))
 _common_name = values.matching(r"[^\x00-\x1f]{1,64}", "must be a certificate's common name, of 1 to 64 characters")
 
@@ -79,6 +78,15 @@ def _login(table: Section, tls: Tls | None) -> Login:
         addresses=table.get("addresses", values.list_of(_network), ()),
         certificate_name=table.get("certificate_name", _common_name, None),
     )
+
+
+def _version(value: object) -> str:
+    version = values.text(value)
+    if version not in ("FIX.4.2", "FIX.4.4", "FIXT.1.1"):
+        # The nearest spelling of FIX.5.0 would be the wrong advice.
+        mend = "use one of FIX.4.2, FIX.4.4, FIXT.1.1 (for FIX 5.0 SP2)"
+        raise Invalid(f"unknown FIX version {values.quoted(version)}; {mend}")
+    return version
 
 
 def _broker(value: object) -> str:

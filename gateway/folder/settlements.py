@@ -12,6 +12,10 @@ from gateway.venue.settings import Settlement
 
 COLUMNS = ("date", "symbol", "price")
 
+_symbol_shape = values.matching(
+    r"[A-Za-z0-9][-A-Za-z0-9_./]{0,63}", "must be 1 to 64 ASCII letters, digits and hyphens, like HU-BL-M-2028-03"
+)
+
 
 def load_settlements(path: Path) -> tuple[Settlement, ...]:
     """The rows of any file of this form, in its order, each once. A symbol need not be listed."""
@@ -31,4 +35,4 @@ def load_settlements(path: Path) -> tuple[Settlement, ...]:
 
 
 def _symbol(cell: str) -> str:
-    return values.name(cell).upper()
+    return _symbol_shape(cell).upper()

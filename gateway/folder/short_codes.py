@@ -1,6 +1,7 @@
 """The table of short codes and Algo IDs.
 
-No error repeats a cell: in a row that has slipped, a person's identifier may stand in any column.
+No error repeats a cell that is not a date or a member: in a row that has slipped, a person's identifier
+may stand in any column.
 """
 
 import re

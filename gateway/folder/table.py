@@ -1,7 +1,7 @@
 """The one reader of CSV tables, as people save them.
 
 The header is the first line that names every wanted column, under any of the usual separators.
-Errors name a row and a column and never repeat a cell, which may hold personal data.
+Errors name a row and a column and do not repeat the row, which may hold personal data.
 """
 
 import csv
@@ -36,8 +36,6 @@ class Table:
         self._text = read_text(path, MAX_MEGABYTES)
 
     def __iter__(self) -> Iterator[tuple[int, list[str]]]:
-        if not self._text.strip():
-            return
         lines = io.StringIO(self._text)
         header_row, header = self._find_header(lines)
         names = [_heading(cell) for cell in header]
