@@ -99,6 +99,7 @@ class Dictionary:
     def __init__(
         self,
         begin_string: bytes,
+        application_version: bytes,
         fields: dict[int, Field],
         header: list[Part],
         trailer: list[Part],
@@ -106,12 +107,14 @@ class Dictionary:
         standard_tags: list[range],
     ) -> None:
         self.begin_string = begin_string
+        self.application_version = application_version  # its ApplVerID; empty before FIXT
         self.fields = fields
         self.envelope = Layout(header, [], trailer)  # for a type whose body is not described
         self._header = header
         self._trailer = trailer
         self._bodies = bodies
         self._standard_tags = standard_tags
+        self._data_tags = bytes([tag in fields and fields[tag].form == DATA for tag in range(max(fields) + 1)])
         self._layouts: dict[bytes, Layout] = {}
         self._placed: set[int] = set()
         if standard_tags:
@@ -123,6 +126,9 @@ class Dictionary:
         if layout is None and message_type in self._bodies:
             layout = self._layouts[message_type] = Layout(self._header, self._bodies[message_type], self._trailer)
         return layout
+
+    def is_data(self, tag: i64) -> bool:
+        return tag < len(self._data_tags) and self._data_tags[tag] != 0
 
     def knows_type(self, message_type: bytes) -> bool:
         """FIX leaves the types that start with U to private agreement."""

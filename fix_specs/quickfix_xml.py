@@ -27,6 +27,7 @@ def read_dictionary(*documents: str) -> Dictionary:
     transport = files[0]
     return Dictionary(
         begin_string=transport.version.encode(),
+        application_version=files[-1].application_version() if len(files) > 1 else b"",
         fields={field.tag: field for file in reversed(files) for field in file.fields.values()},
         header=transport.section("header"),
         trailer=transport.section("trailer"),
@@ -42,6 +43,10 @@ class _File:
         self.fields = {field.attrib["name"]: self._field(field) for field in root.iterfind("fields/field")}
         self._components = {part.attrib["name"]: part for part in root.iterfind("components/component")}
         self._expanded: dict[tuple[str, bool], list[Part]] = {}
+
+    def application_version(self) -> bytes:
+        """ApplVerID counts on from 7 for FIX 5.0, by one for each service pack."""
+        return b"%d" % (7 + int(self._root.get("servicepack", "0")))
 
     def section(self, name: str) -> list[Part]:
         return [part for element in self._root.iterfind(name) for part in self._parts(element)]

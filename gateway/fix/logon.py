@@ -33,5 +33,10 @@ class Verdict(Struct, frozen=True, array_like=True):
     text: str = ""  # for the member: why it is refused, or a warning
 
     @property
+    def is_authentic(self) -> bool:
+        """Whether the password was checked, and right."""
+        return self.status not in (BAD_CREDENTIALS, NOT_ALLOWED_NOW)
+
+    @property
     def admits(self) -> bool:
         return self.status <= PASSWORD_EXPIRING

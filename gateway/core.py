@@ -1,0 +1,205 @@
+"""The whole venue as one state machine: an input and a time go in, and a step comes out.
+
+It reads no clock, file or socket. The same inputs give the same bytes, which `journal replay` checks.
+"""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+import fix_specs
+from gateway.entry.order_entry import OrderEntry
+from gateway.fix.acceptor import Acceptor
+from gateway.fix.clock import Clock
+from gateway.fix.framing import LengthRefused
+from gateway.fix.link import MAX_SKIPPED, Link
+from gateway.fix.logon import Credentials
+from gateway.fix.session import Session
+from gateway.fix.validation import parse
+from gateway.journal import records
+from gateway.journal.records import Batch, Input, Step
+from gateway.journal.state import State
+from gateway.venue.settings import Settings
+from gateway.venue.trading_day import day_at
+from gateway.venue.venue import Venue
+
+FLOOD_FACTOR: Final = 100  # times the member's throttle
+MIN_FLOOD_LIMIT: Final = 10_000
+
+
+class InputFailed(Exception):
+    """A member's frame raised an error. Its step is taken back, but the venue may be half changed."""
+
+    def __init__(self, frame: bytes) -> None:
+        super().__init__()
+        self.frame = frame
+
+
+@final
+class Core:
+    def __init__(self, state: State) -> None:
+        self.clock = Clock()
+        self.acceptor = Acceptor(self.clock)
+        self.entry = OrderEntry(state.venue, self.clock)
+        self.steps: list[Step] = []
+        self.garbled_frames: i64 = 0
+        for version in ("FIX.4.2", "FIX.4.4", "FIXT.1.1"):
+            self.acceptor.speak(fix_specs.dictionary_for(version))
+        for run in state.numbers.values():
+            self.acceptor.stream(run.user).restore(run)
+
+    @property
+    def venue(self) -> Venue:
+        return self.entry.venue
+
+    def cut(self) -> tuple[Batch, list[Link]]:
+        """Ends the batch. Until it is durable, the links' output must stay where it is."""
+        runs, links = self.acceptor.outbound.cut()
+        steps, self.steps = self.steps, []
+        return Batch(runs, steps), links
+
+    # Bytes from a connection
+
+    def greet(self, link: Link) -> Credentials | None:
+        """Once the link's first frame is whole, gives what must be checked before it can log on."""
+        try:
+            frame = link.framer.next_frame()
+        except LengthRefused as refusal:
+            self.acceptor.turn_away_silently(link, str(refusal))
+            return None
+        if link.framer.has_skipped:
+            self.acceptor.turn_away_silently(link, "the first message is garbled")
+            return None
+        return None if frame is None else self.acceptor.greet(link, frame)
+
+    def read(self, link: Link) -> None:
+        """Takes a step for each whole frame of a link that has logged on."""
+        session = self.acceptor.sessions[link.user]
+        while not link.is_closed:
+            try:
+                frame = session.next_held() or self._next_frame(link, session)
+            except LengthRefused as refusal:
+                self.step(link.user, records.Dropped(str(refusal), with_logout=True))
+                return
+            if frame is None:
+                return
+            self.receive(session, frame)
+
+    def receive(self, session: Session, frame: bytes) -> None:
+        message = self.acceptor.message
+        readable = b""
+        try:
+            if not parse(message, frame, session.dictionary):
+                self.garbled_frames += 1
+                return
+            readable = message.without_secrets()
+            session.receive(message)
+        except Exception as error:
+            if not self.acceptor.outbound.undo_step():
+                raise
+            self.entry.events = []
+            raise InputFailed(readable) from error
+        self._record(session.user, readable)
+
+    def _next_frame(self, link: Link, session: Session) -> bytes | None:
+        frame = link.framer.next_frame()
+        if link.framer.has_skipped:
+            link.framer.has_skipped = False
+            self.garbled_frames += 1
+        if frame is not None and link.count_message(self.clock.steady) > session.flood_limit:
+            reason = f"flood: more than {session.flood_limit} messages in a second"
+        elif frame is None and link.framer.skipped > MAX_SKIPPED:
+            reason = f"more than {MAX_SKIPPED} bytes without a message"
+        else:
+            return frame
+        self.step(link.user, records.Dropped(reason, with_logout=True))
+        return None
+
+    # Every other input
+
+    def log_on(self, link: Link, user: str, logon: records.LoggedOn) -> None:
+        session = self.acceptor.sessions[user]
+        parse(self.acceptor.message, logon.frame, session.dictionary)
+        session.log_on(link, self.acceptor.message, logon.verdict, logon.unsent)
+        self._record(user, logon)
+
+    def tick(self) -> None:
+        """Leaves no step if nothing was due."""
+        directory = self.venue.directory
+        if self.clock.time >= directory.day_end:
+            self.venue.start_day(day_at(self.clock.time, directory.settings.time_zone))
+            self.entry.report_unasked()
+        for session in self.acceptor.sessions.values():
+            session.tick()
+        outbound = self.acceptor.outbound
+        if self.entry.events or outbound.last_active_step == outbound.step:
+            self._record("", records.Ticked())
+
+    def step(self, user: str, given: Input) -> None:
+        if isinstance(given, records.Started):
+            self._start()
+        elif isinstance(given, records.Configured):
+            self._configure(given.settings)
+        elif isinstance(given, records.Dropped):
+            self._drop(self.acceptor.sessions[user], given)
+        elif isinstance(given, records.Failed):
+            self._refuse(self.acceptor.sessions[user], given.frame)
+        elif isinstance(given, records.SessionsClosed):
+            self._close_sessions(given)
+        elif isinstance(given, records.SessionsReset):
+            for name, session in self.acceptor.sessions.items():
+                session.reset(given.unsent.get(name, []))
+        self._record(user, given)
+
+    def _start(self) -> None:
+        self.acceptor.sessions.clear()
+        self.venue.directory.clear_throttles()
+        self._open_sessions()
+        for session in self.acceptor.sessions.values():
+            self.entry.disconnected(session)
+
+    def _configure(self, settings: Settings) -> None:
+        self.venue.withdraw_orphans(settings)
+        self.entry.report_unasked()
+        self.venue.configure(settings)
+        self._open_sessions()
+
+    def _open_sessions(self) -> None:
+        """Makes the sessions match the settings. One that still does is not disturbed."""
+        directory = self.venue.directory
+        acceptor = self.acceptor
+        acceptor.comp_id = directory.settings.comp_id.encode()
+        versions = {user.name: fix_specs.dictionary_for(user.fix) for user in directory.settings.users}
+        for session in list(acceptor.sessions.values()):
+            if session.dictionary is not versions.get(session.user) or session.comp_id != acceptor.comp_id:
+                session.end("the user's settings have changed")
+                del acceptor.sessions[session.user]
+        for name, dictionary in versions.items():
+            if name not in acceptor.sessions:
+                self.entry.serve(acceptor.add_session(name, dictionary, self.entry))
+            trader = directory.traders.get(name)
+            throttle = 0 if trader is None else directory.throttle_limit(trader.firm, None)
+            acceptor.sessions[name].flood_limit = max(throttle * FLOOD_FACTOR, MIN_FLOOD_LIMIT)
+
+    def _drop(self, session: Session, dropped: records.Dropped) -> None:
+        if dropped.with_logout:
+            session.end(dropped.reason)
+        else:
+            session.disconnect(dropped.reason)
+
+    def _refuse(self, session: Session, frame: bytes) -> None:
+        self.venue.directory.clear_throttles()
+        message = self.acceptor.message
+        session.refuse_failed(message, is_readable=bool(frame) and parse(message, frame, session.dictionary))
+
+    def _close_sessions(self, closed: records.SessionsClosed) -> None:
+        for session in self.acceptor.sessions.values():
+            if closed.waits_for_answers:
+                session.log_out(closed.reason)
+            else:
+                session.end(closed.reason)
+
+    def _record(self, user: str, given: Input) -> None:
+        self.steps.append(Step(self.clock.time, self.clock.steady, user, given, self.entry.events))
+        self.entry.events = []
+        self.acceptor.outbound.step += 1

@@ -1,0 +1,224 @@
+"""The core behind its journal. This is where nothing leaves before it is durable.
+
+It does not know asyncio, so a simulation can drive it as the server does.
+"""
+
+import logging
+import time
+import traceback
+from collections.abc import Callable, Iterator
+from typing import NamedTuple
+
+from gateway.core import Core, InputFailed
+from gateway.errors import UserError
+from gateway.fix import tags
+from gateway.fix.clock import Clock
+from gateway.fix.link import Link
+from gateway.fix.logon import Credentials, Verdict
+from gateway.fix.records import Resend, Unsent
+from gateway.fix.resend import resend, worth_resending
+from gateway.fix.schedule import Schedule
+from gateway.fix.writer import Writer
+from gateway.journal import records
+from gateway.journal.journal import Journal
+from gateway.journal.records import Batch
+from gateway.venue.settings import Settings
+
+log = logging.getLogger(__name__)
+
+MAX_FAILURES_PER_CONNECTION = 3
+_NEVER = 1 << 62
+
+Now = Callable[[], tuple[int, int]]  # UTC and a steady clock, in nanoseconds
+
+
+def system_time() -> tuple[int, int]:
+    return time.time_ns(), time.monotonic_ns()
+
+
+class Delivery(NamedTuple):
+    link: Link
+    output: list[bytes | Resend]
+    closes: bool
+
+
+class Engine:
+    def __init__(self, journal: Journal, now: Now = system_time) -> None:
+        self.journal = journal
+        self.core = Core(journal.opening_state)
+        self.failed_inputs = 0
+        self.on_commit: Callable[[Batch, int, int], None] | None = None  # with when storing began and ended
+        self._now = now
+        self._deliveries: list[Delivery] = []
+        self._schedule: Schedule | None = None
+        self._sessions_reset_at = journal.opening_state.sessions_reset_at
+        self._next_change = 0  # of the trading day or the session hours
+        self._is_stopping = False
+
+    def start(self, settings: Settings, withdraws_orphans: bool = False) -> None:
+        core = self.core
+        core.clock.set(*self._now())
+        core.step("", records.Started())
+        before = core.venue.directory.settings
+        if before.comp_id:
+            core.tick()  # what expired meanwhile does so under the settings that it knew
+        if settings != before:
+            if not withdraws_orphans:
+                self._refuse_orphans(settings)
+            if settings.session_hours != before.session_hours:
+                self._sessions_reset_at = core.clock.time
+            core.step("", records.Configured(settings))
+        hours = settings.session_hours
+        self._schedule = None if hours is None else Schedule(hours.time_zone, hours.start, hours.end)
+        self.tick()
+        self._store()
+
+    def close_sessions(self) -> None:
+        """Logs everyone out, for good."""
+        self._set_clock()
+        self._is_stopping = True
+        self.core.acceptor.is_open = False
+        self.core.step("", records.SessionsClosed("the venue is shutting down", waits_for_answers=True))
+
+    def stop(self) -> None:
+        self._store()
+        self.core.step("", records.Stopped())
+        self._store()
+
+    # Inputs
+
+    def receive(self, link: Link, data: bytes) -> Credentials | None:
+        """Credentials must be checked, and the verdict brought to `admit`."""
+        self._set_clock()
+        if link.is_closed:
+            return None
+        link.framer.feed(data)
+        if link.user:
+            self._read(link)
+        elif not link.logon:
+            return self.core.greet(link)
+        return None
+
+    def admit(self, link: Link, verdict: Verdict) -> None:
+        self._set_clock()
+        acceptor = self.core.acceptor
+        session = None if link.is_closed else acceptor.session_for(link, verdict)
+        if session is None:
+            return
+        resets = acceptor.message.flag(tags.RESET_SEQ_NUM_FLAG) and verdict.admits
+        if session.link is not None:
+            self.drop(session.link, "the user logged on again")
+        unsent = self._unsent(session.user) if resets else []
+        self.core.log_on(link, session.user, records.LoggedOn(link.logon, verdict, unsent))
+        if link.user:
+            self._read(link)
+
+    def drop(self, link: Link, reason: str) -> None:
+        """The connection has ended, or must."""
+        self._set_clock()
+        if link.is_closed:
+            return
+        if link.user:
+            self.core.step(link.user, records.Dropped(reason, with_logout=False))
+        else:
+            self.core.acceptor.turn_away_silently(link, reason)
+
+    def tick(self) -> None:
+        self._set_clock()
+        self.core.tick()
+
+    # Outputs
+
+    def commit(self) -> list[Delivery]:
+        """What may now be sent."""
+        self._store()
+        deliveries, self._deliveries = self._deliveries, []
+        return deliveries
+
+    def resend(self, wanted: Resend) -> Iterator[bytes]:
+        """Frames, read as they are taken. An empty one marks a chance to pause. A reset ends them."""
+        session = self.core.acceptor.sessions.get(wanted.user)
+        if session is None:
+            return
+        clock = Clock()
+        writer = Writer(session.dictionary.begin_string, session.comp_id, wanted.user.encode(), clock)
+        frames = resend(wanted, self.journal.sent(wanted), writer)
+        while session.stream.epoch == wanted.epoch:
+            clock.set(*self._now())
+            if (frame := next(frames, None)) is None:
+                return
+            yield frame
+
+    def _store(self) -> None:
+        batch, links = self.core.cut()
+        if batch.steps:
+            started = self._now()[1]
+            self.journal.append(batch)
+            self.journal.sync()
+            if self.on_commit is not None:
+                self.on_commit(batch, started, self._now()[1])
+        for link in links:
+            self._deliveries.append(Delivery(link, link.output, link.is_closed))
+            link.output = []
+
+    # The rest
+
+    def _read(self, link: Link) -> None:
+        while True:
+            try:
+                self.core.read(link)
+                return
+            except InputFailed as failure:
+                self._recover_from(failure, link)
+
+    def _recover_from(self, failure: InputFailed, link: Link) -> None:
+        cause = failure.__cause__ or failure
+        where = "".join(traceback.format_tb(cause.__traceback__))  # the error's own text could quote the message
+        log.critical("A message from %s raised %s, and is refused\n%s", link.user, type(cause).__name__, where)
+        self.failed_inputs += 1
+        link.failures += 1
+        self._store()
+        self.core.venue.register.discard_all()
+        self.core.entry.venue = self.journal.read_state().venue
+        self.core.step(link.user, records.Failed(failure.frame))
+        if link.failures >= MAX_FAILURES_PER_CONNECTION and not link.is_closed:
+            self.core.step(link.user, records.Dropped("internal_error: too many messages failed", with_logout=True))
+
+    def _set_clock(self) -> None:
+        now, steady = self._now()
+        self.core.clock.set(now, steady)
+        if now >= self._next_change:
+            self.core.tick()
+            self._next_change = min(self.core.venue.directory.day_end, self._follow_schedule(now))
+
+    def _follow_schedule(self, now: int) -> int:
+        """Returns when to look again."""
+        schedule, acceptor = self._schedule, self.core.acceptor
+        if schedule is None:
+            return _NEVER
+        is_new_day = schedule.day_start(now) > self._sessions_reset_at
+        if is_new_day or (acceptor.is_open and not schedule.is_open(now)):
+            self.core.step("", records.SessionsClosed("the session day has ended", waits_for_answers=not is_new_day))
+        if is_new_day:
+            unsent = {user: reports for user in acceptor.sessions if (reports := self._unsent(user))}
+            self.core.step("", records.SessionsReset(unsent))
+            self._sessions_reset_at = now
+        acceptor.is_open = schedule.is_open(now) and not self._is_stopping
+        return schedule.next_change(now)
+
+    def _unsent(self, user: str) -> Unsent:
+        stream = self.core.acceptor.stream(user)
+        if not stream.unsent_from:
+            return []
+        self._store()
+        wanted = Resend(user, stream.epoch, stream.unsent_from, stream.next_out - 1)
+        runs = (run for run in self.journal.sent(wanted) if run is not None)
+        return [(stored.type, stored.fields) for run in runs for stored in worth_resending(run, wanted)]
+
+    def _refuse_orphans(self, settings: Settings) -> None:
+        if orphans := self.core.venue.orphans(settings):
+            terms = orphans[0].terms
+            raise UserError(
+                f"venue.toml: {len(orphans)} live orders would lose their contract or their user, such as one of "
+                f"{terms.user} in {terms.symbol}; put it back, or cancel them with `wattgate serve --cancel-unlisted`"
+            )

@@ -1,0 +1,162 @@
+"""Reads NewOrderSingle, OrderCancelRequest and OrderCancelReplaceRequest."""
+
+from datetime import date
+from typing import Final
+
+from mypy_extensions import i64
+
+from fix_specs.dictionary import Dictionary
+from gateway.entry.mifir import ClaimReader
+from gateway.fix import tags
+from gateway.fix.clock import SECOND
+from gateway.fix.message import Message
+from gateway.fix.routing import return_route
+from gateway.venue import events, refusal
+from gateway.venue.prices import DECIMALS, UNIT
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+from gateway.venue.requests import Claim, Request
+
+KINDS: Final = {
+    tags.NEW_ORDER_SINGLE: events.NEW,
+    tags.ORDER_CANCEL_REPLACE_REQUEST: events.REPLACE,
+    tags.ORDER_CANCEL_REQUEST: events.CANCEL,
+}
+VALIDITIES: Final = {b"0": "day", b"1": "gtc", b"3": "ioc", b"4": "fok", b"6": "gtd"}
+MAX_CLIENT_ORDER_ID: Final = 128
+MAX_ROUTE: Final = 512
+
+# The dictionaries' UnsupportedInstructions. Many engines send the first few as zero, which asks for nothing.
+_HARMLESS_AS_ZERO: Final = [78, 99, 110, 211, 389]
+UNSUPPORTED_TAGS: Final = [
+    *_HARMLESS_AS_ZERO,
+    111,
+    152,
+    168,
+    210,
+    388,
+    516,
+    847,
+    1089,
+    1090,
+    1094,
+    1100,
+    1138,
+    1629,
+    1803,
+    1805,
+    2362,
+    2676,
+    2964,
+]
+
+_LARGEST_WHOLE: Final = 999_999_999_999
+_TOO_LARGE: Final = 1 << 61
+_TOO_FINE: Final = _TOO_LARGE + 1
+_LAST_SECOND: Final = 1 << 33  # as nanoseconds, this still fits 64 bits
+_NO_CLAIM: Final = Claim()
+
+
+def read_request(message: Message, kind: i64, dictionary: Dictionary, claims: ClaimReader) -> Request:
+    request = Request(kind, message.text(tags.CL_ORD_ID), message.text(tags.SYMBOL), _NO_CLAIM)
+    if kind != events.NEW:
+        request.target_client_id = message.text(tags.ORIG_CL_ORD_ID)
+        request.target_order_id = max(message.number(tags.ORDER_ID), 0)
+    if message.flag(tags.POSS_RESEND):
+        request.first_sent = min(max(message.seconds(tags.TRANSACT_TIME), 1), _LAST_SECOND) * SECOND
+    try:
+        _read_basics(message, request)
+        if kind != events.CANCEL:
+            _refuse_unsupported(message, dictionary)
+            _read_validity(message, request)
+            _read_terms(message, request)
+            request.claim = claims.read(message)
+    except Refusal as unreadable:
+        request.refusal = Refusal(unreadable.code, unreadable.text)  # a fresh one holds no traceback
+    return request
+
+
+def _read_basics(message: Message, request: Request) -> None:
+    if len(request.client_order_id) > MAX_CLIENT_ORDER_ID:
+        raise Refusal(UNSUPPORTED, f"ClOrdID (11) is longer than {MAX_CLIENT_ORDER_ID} characters")
+    request.route = return_route(message)
+    if len(request.route) > MAX_ROUTE:
+        raise Refusal(UNSUPPORTED, f"the routing fields take more than {MAX_ROUTE} bytes")
+    side = message.character(tags.SIDE)
+    if side != ord("1") and side != ord("2"):
+        raise Refusal(UNSUPPORTED, "Side (54) must be 1 or 2")
+    request.buys = side == ord("1")
+
+
+def _refuse_unsupported(message: Message, dictionary: Dictionary) -> None:
+    if message.character(tags.ORD_TYPE) != ord("2"):
+        raise Refusal(UNSUPPORTED, "OrdType (40) must be 2, a limit order")
+    for tag in UNSUPPORTED_TAGS:
+        if message.has(tag) and (tag not in _HARMLESS_AS_ZERO or _millionths(message, tag)):
+            raise Refusal(UNSUPPORTED, f"the venue does not honour {dictionary.describe(tag)}")
+    if message.has(tags.PRICE_TYPE) and message.number(tags.PRICE_TYPE) != 2:
+        raise Refusal(UNSUPPORTED, "PriceType (423) must be 2, per unit")
+    if message.number(tags.QTY_TYPE) > 1:
+        raise Refusal(UNSUPPORTED, "QtyType (854) must be 0 or 1: quantities are lots")
+
+
+def _read_validity(message: Message, request: Request) -> None:
+    if message.has(tags.TIME_IN_FORCE):
+        request.validity = VALIDITIES.get(message.get(tags.TIME_IN_FORCE), "")
+        if not request.validity:
+            raise Refusal(UNSUPPORTED, "TimeInForce (59) must be 0, 1, 3, 4 or 6")
+        if request.validity == "gtd":
+            if message.has(tags.EXPIRE_TIME) or not message.has(tags.EXPIRE_DATE):
+                raise Refusal(UNSUPPORTED, "TimeInForce 6 takes an ExpireDate (432), and no ExpireTime (126)")
+            request.expire_date = date.fromisoformat(message.text(tags.EXPIRE_DATE))
+        elif request.validity == "gtc" and (message.has(tags.EXPIRE_TIME) or message.has(tags.EXPIRE_DATE)):
+            raise Refusal(UNSUPPORTED, "TimeInForce 1 does not expire: use 6 with an ExpireDate (432)")
+    if message.has(tags.EXEC_INST):
+        for instruction in message.text(tags.EXEC_INST).split():
+            if instruction != "o":
+                raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {instruction}")
+        request.cancel_on_disconnect = True
+
+
+def _read_terms(message: Message, request: Request) -> None:
+    request.account = message.text(tags.ACCOUNT)
+    request.currency = message.text(tags.CURRENCY)
+    if not message.has(tags.PRICE):
+        raise Refusal(refusal.PRICE_RANGE, "a limit order needs a Price (44)")
+    if not message.has(tags.ORDER_QTY):
+        raise Refusal(refusal.QUANTITY, "an order needs an OrderQty (38)")
+    request.price = _millionths(message, tags.PRICE)
+    if request.price == _TOO_LARGE:
+        raise Refusal(refusal.PRICE_RANGE, f"{message.text(tags.PRICE)} is outside every range")
+    if request.price == _TOO_FINE:
+        raise Refusal(refusal.PRICE_TICK, f"{message.text(tags.PRICE)} is finer than any tick")
+    quantity = _millionths(message, tags.ORDER_QTY)
+    if quantity == _TOO_LARGE:
+        raise Refusal(refusal.QUANTITY, f"{message.text(tags.ORDER_QTY)} is outside every range")
+    if quantity == _TOO_FINE or quantity % UNIT:
+        raise Refusal(refusal.QUANTITY, f"{message.text(tags.ORDER_QTY)} is not a whole number of lots")
+    request.quantity = quantity // UNIT
+
+
+def _millionths(message: Message, tag: i64) -> i64:
+    """A validated decimal, exactly; or _TOO_LARGE, or _TOO_FINE."""
+    index = message.index(tag)
+    start = message.starts[index]
+    is_negative = message.frame[start] == ord("-")
+    value: i64 = 0
+    decimals: i64 = -1  # before the point
+    for at in range(start + 1 if is_negative else start, message.ends[index]):
+        digit = i64(message.frame[at]) - 48
+        if digit < 0:
+            decimals = 0
+        elif decimals < 0:
+            value = value * 10 + digit
+            if value > _LARGEST_WHOLE:
+                return _TOO_LARGE
+        elif decimals < DECIMALS:
+            value = value * 10 + digit
+            decimals += 1
+        elif digit:
+            return _TOO_FINE
+    for _ in range(max(decimals, 0), DECIMALS):
+        value *= 10
+    return -value if is_negative else value

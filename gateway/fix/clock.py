@@ -1,0 +1,28 @@
+"""The time of the current step, as the core was told it."""
+
+from time import gmtime, strftime
+from typing import Final, final
+
+from mypy_extensions import i64
+
+SECOND: Final = 1_000_000_000
+
+
+@final
+class Clock:
+    def __init__(self) -> None:
+        self.time: i64 = 0  # nanoseconds since 1970, UTC
+        self.steady: i64 = 0  # nanoseconds since some start. Intervals use it, since it never jumps.
+        self._second: i64 = -1
+        self._second_text = b""
+
+    def set(self, time: i64, steady: i64) -> None:
+        self.time = time
+        self.steady = steady
+
+    def second_text(self) -> bytes:
+        second = self.time // SECOND
+        if second != self._second:
+            self._second = second
+            self._second_text = strftime("%Y%m%d-%H:%M:%S", gmtime(second)).encode()
+        return self._second_text

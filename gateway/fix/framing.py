@@ -1,0 +1,146 @@
+"""Cuts a byte stream into frames: 8=FIX...|9=length|35=...|10=checksum|.
+
+What is not a frame is skipped, as FIX asks. The gap that this leaves in the numbers brings it again.
+"""
+
+from typing import Final, final
+
+from librt.strings import read_u32_le
+from mypy_extensions import i64
+
+SOH: Final = 1
+MAX_BODY: Final = 65_536
+TRAILER_SIZE: Final = 7
+
+_START: Final = b"8=FIX"
+_LENGTH: Final = b"\x019="
+_TYPE: Final = b"\x0135="
+_CHECKSUM: Final = b"\x0110="
+_MAX_VERSION: Final = 16
+_MAX_LENGTH_DIGITS: Final = 16
+
+_SHORT: Final = -1
+_GARBLED: Final = -2
+
+
+class LengthRefused(Exception):
+    """No frame of this length is waited for, and so the start of the next can't be known."""
+
+
+def checksum(data: bytes, start: i64, end: i64) -> i64:
+    total: i64 = 0
+    while start + 4 <= end:
+        word = i64(read_u32_le(data, start))
+        total += word + (word >> 8) + (word >> 16) + (word >> 24)  # only the low byte of the sum counts
+        start += 4
+    while start < end:
+        total += data[start]
+        start += 1
+    return total & 0xFF
+
+
+def frame(begin_string: bytes, body: bytes) -> bytes:
+    data = b"8=%b\x019=%d\x01%b" % (begin_string, len(body), body)
+    return data + b"10=%03d\x01" % checksum(data, 0, len(data))
+
+
+@final
+class Framer:
+    def __init__(self, max_body: i64 = MAX_BODY) -> None:
+        self.max_body = max_body
+        self.skipped: i64 = 0  # bytes since the last frame
+        self.has_skipped = False
+        self._data = b""
+        self._position: i64 = 0
+        self._body_end: i64 = 0
+        # Pieces wait here until the frame is whole, so that one sent byte by byte is copied once.
+        self._pieces: list[bytes] = []
+        self._missing: i64 = 0
+
+    def feed(self, data: bytes) -> None:
+        self._pieces.append(data)
+        self._missing -= len(data)
+
+    def next_frame(self) -> bytes | None:
+        if self._missing > 0:
+            return None
+        if self._pieces:
+            self._join_pieces()
+        while self._position < len(self._data):
+            start = self._position
+            outcome = self._read_head(start)
+            if outcome == _SHORT:
+                break
+            if outcome == _GARBLED:
+                self._skip_to_start(start + 1)
+                continue
+            end = self._body_end + TRAILER_SIZE
+            if end > len(self._data):
+                self._missing = end - len(self._data)
+                break
+            if self._trailer_fits(start, self._body_end):
+                self._position = end
+                self.skipped = 0
+                return self._data[start:end]
+            self._skip_to_start(self._body_end)
+        self._data = self._data[self._position :]
+        self._position = 0
+        return None
+
+    def _join_pieces(self) -> None:
+        if self._position < len(self._data):
+            self._pieces.insert(0, self._data[self._position :])
+        self._data = b"".join(self._pieces)
+        self._pieces = []
+        self._position = self._missing = 0
+
+    def _read_head(self, start: i64) -> i64:
+        """Sets `_body_end`, or returns _SHORT or _GARBLED."""
+        data = self._data
+        at = self._after(_START, start)
+        while 0 <= at < len(data) and data[at] != SOH:
+            at = at + 1 if at - start < _MAX_VERSION else _GARBLED
+        digits = at = self._after(_LENGTH, at)
+        if at < 0:
+            return at
+        length: i64 = 0
+        while at < len(data) and 48 <= data[at] <= 57 and at - digits < _MAX_LENGTH_DIGITS:
+            length = length * 10 + i64(data[at]) - 48
+            if length > self.max_body:
+                raise LengthRefused(f"BodyLength is over the limit of {self.max_body} bytes")
+            at += 1
+        if at == digits and at < len(data) and data[at] == ord("-"):
+            raise LengthRefused("BodyLength is negative")
+        self._body_end = at + 1 + length
+        return self._after(_TYPE, at)
+
+    def _after(self, expected: bytes, at: i64) -> i64:
+        """The position after the expected bytes. _SHORT and _GARBLED pass through."""
+        if at < 0:
+            return at
+        data = self._data
+        for index in range(i64(len(expected))):
+            if at + index >= len(data):
+                return _SHORT
+            if data[at + index] != expected[index]:
+                return _GARBLED
+        return at + len(expected)
+
+    def _trailer_fits(self, start: i64, body_end: i64) -> bool:
+        data = self._data
+        total = checksum(data, start, body_end)
+        return (
+            self._after(_CHECKSUM, body_end - 1) >= 0
+            and data[body_end + 3] == 48 + total // 100
+            and data[body_end + 4] == 48 + total // 10 % 10
+            and data[body_end + 5] == 48 + total % 10
+            and data[body_end + 6] == SOH
+        )
+
+    def _skip_to_start(self, at: i64) -> None:
+        found: i64 = self._data.find(_START, at)
+        if found < 0:
+            found = max(at, len(self._data) - len(_START) + 1)  # the next start may have begun to arrive
+        self.has_skipped = True
+        self.skipped += found - self._position
+        self._position = found

@@ -1,0 +1,34 @@
+"""One connection, as the session layer sees it."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from gateway.fix.clock import SECOND
+from gateway.fix.framing import Framer
+from gateway.fix.records import Resend
+
+MAX_LOGON: Final = 16_384
+MAX_SKIPPED: Final = 1 << 20
+
+
+@final
+class Link:
+    def __init__(self) -> None:
+        self.framer = Framer(MAX_LOGON)
+        self.logon = b""  # the Logon whose password is being checked, with that password blanked
+        self.user = ""  # set once it is logged on
+        self.is_closed = False
+        self.reason = ""  # why it ends, in words fit for a log
+        self.output: list[bytes | Resend] = []  # may leave once the batch is durable
+        self.failures = 0  # messages that raised an error
+        self.flood_count: i64 = 0
+        self._flood_second: i64 = 0
+
+    def count_message(self, steady: i64) -> i64:
+        """Returns the messages so far in this second."""
+        if steady - self._flood_second >= SECOND:
+            self._flood_second = steady
+            self.flood_count = 0
+        self.flood_count += 1
+        return self.flood_count

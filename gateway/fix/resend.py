@@ -1,0 +1,71 @@
+"""Stored frames, as they are sent again."""
+
+import re
+from collections.abc import Iterator
+from typing import Final, final
+
+from gateway.fix import tags
+from gateway.fix.framing import TRAILER_SIZE
+from gateway.fix.records import Resend, Run
+from gateway.fix.writer import Writer
+
+_HEADER: Final = re.compile(
+    rb"8=[^\x01]+\x019=(\d+)\x01()35=([^\x01]+)\x0134=\d+\x0149=[^\x01]+\x0152=([^\x01]+)\x0156=[^\x01]+\x01"
+)
+# A Reject is not among them: it is the only answer that its message got.
+_NEVER_RESENT: Final = {
+    tags.HEARTBEAT,
+    tags.TEST_REQUEST,
+    tags.RESEND_REQUEST,
+    tags.SEQUENCE_RESET,
+    tags.LOGOUT,
+    tags.LOGON,
+}
+
+
+@final
+class Stored:
+    def __init__(self, number: int, message_type: bytes, sending_time: bytes, fields: bytes) -> None:
+        self.number = number
+        self.type = message_type
+        self.sending_time = sending_time
+        self.fields = fields  # all that follows the standard header
+
+
+def worth_resending(run: Run, wanted: Resend) -> Iterator[Stored]:
+    position = 0
+    for number in range(run.first, min(run.next_out, wanted.last + 1)):
+        header = _HEADER.match(run.frames, position)
+        assert header is not None
+        end = header.start(2) + int(header[1])
+        if number >= wanted.first and header[3] not in _NEVER_RESENT:
+            yield Stored(number, header[3], header[4], run.frames[header.end() : end])
+        position = end + TRAILER_SIZE
+
+
+def resend(wanted: Resend, runs: Iterator[Run | None], writer: Writer) -> Iterator[bytes]:
+    """Frames, with gap fills for the session's own messages. An empty one marks a chance to pause."""
+    owed = wanted.first
+    for run in runs:
+        if run is not None:
+            for stored in worth_resending(run, wanted):
+                if owed < stored.number:
+                    yield _gap_fill(writer, owed, stored.number)
+                writer.start(stored.type, stored.number)
+                writer.field(tags.POSS_DUP_FLAG, b"Y")
+                writer.field(tags.ORIG_SENDING_TIME, stored.sending_time)
+                writer.raw(stored.fields)
+                yield writer.frame()
+                owed = stored.number + 1
+        yield b""
+    if owed <= wanted.last:
+        yield _gap_fill(writer, owed, wanted.last + 1)
+
+
+def _gap_fill(writer: Writer, number: int, next_number: int) -> bytes:
+    writer.start(tags.SEQUENCE_RESET, number)
+    writer.field(tags.POSS_DUP_FLAG, b"Y")
+    writer.time(tags.ORIG_SENDING_TIME)
+    writer.field(tags.GAP_FILL_FLAG, b"Y")
+    writer.number(tags.NEW_SEQ_NO, next_number)
+    return writer.frame()

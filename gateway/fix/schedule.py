@@ -1,0 +1,32 @@
+"""The daily hours of the sessions, in a named time zone."""
+
+from datetime import datetime, time, timedelta
+from zoneinfo import ZoneInfo
+
+from gateway.fix.clock import SECOND
+
+
+class Schedule:
+    """A session day begins at `start`. It lasts until `end`, or else until the next one begins."""
+
+    def __init__(self, time_zone: str, start: time, end: time | None) -> None:
+        self._zone = ZoneInfo(time_zone)
+        self._start = start
+        self._end = end
+
+    def day_start(self, now: int) -> int:
+        return max(moment for moment in self._around(now, self._start) if moment <= now)
+
+    def is_open(self, now: int) -> bool:
+        start = self.day_start(now)
+        return not any(start < moment <= now for moment in self._around(now, self._end))
+
+    def next_change(self, now: int) -> int:
+        return min(moment for moment in self._around(now, self._start) + self._around(now, self._end) if moment > now)
+
+    def _around(self, now: int, at: time | None) -> list[int]:
+        if at is None:
+            return []
+        today = datetime.fromtimestamp(now // SECOND, self._zone).date()
+        days = [today + timedelta(days=offset) for offset in range(-2, 3)]
+        return [int(datetime.combine(day, at, self._zone).timestamp()) * SECOND for day in days]

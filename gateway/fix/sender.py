@@ -1,0 +1,116 @@
+"""Numbers and writes what one session sends."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from fix_specs.dictionary import Dictionary
+from gateway.fix import tags
+from gateway.fix.clock import Clock
+from gateway.fix.faults import Fault
+from gateway.fix.logon import Verdict
+from gateway.fix.message import Message
+from gateway.fix.routing import return_route
+from gateway.fix.stream import Stream
+from gateway.fix.writer import Writer
+
+
+@final
+class Sender:
+    """A field or value that the session's version lacks is left out."""
+
+    def __init__(self, stream: Stream, dictionary: Dictionary, comp_id: bytes, clock: Clock) -> None:
+        self.dictionary = dictionary
+        self.count: i64 = 0
+        self.rejects: i64 = 0
+        self.last_sent: i64 = 0
+        self._stream = stream
+        self._clock = clock
+        self._writer = Writer(dictionary.begin_string, comp_id, stream.user.encode("latin-1"), clock)
+
+    def start(self, message_type: bytes) -> Writer:
+        """The caller writes the body, and then calls `send`."""
+        self._writer.start(message_type, self._stream.next_out)
+        return self._writer
+
+    def send(self, is_report: bool = True) -> None:
+        """A report that finds the member offline waits for it, even across a reset."""
+        self._stream.append(self._writer, is_report)
+        self.last_sent = self._clock.steady
+        self.count += 1
+
+    def logon(self, theirs: Message, verdict: Verdict) -> None:
+        out = self.start(tags.LOGON)
+        out.number(tags.ENCRYPT_METHOD, 0)
+        out.number(tags.HEART_BT_INT, theirs.number(tags.HEART_BT_INT))
+        if theirs.flag(tags.RESET_SEQ_NUM_FLAG):
+            out.field(tags.RESET_SEQ_NUM_FLAG, b"Y")
+        if theirs.has(tags.NEXT_EXPECTED_MSG_SEQ_NUM):
+            out.number(tags.NEXT_EXPECTED_MSG_SEQ_NUM, self._stream.next_in)
+        if self.dictionary.application_version:
+            if verdict.status:
+                out.number(tags.SESSION_STATUS, verdict.status)
+            out.field(tags.DEFAULT_APPL_VER_ID, self.dictionary.application_version)
+        self.send(is_report=False)
+
+    def heartbeat(self, test_id: bytes = b"") -> None:
+        out = self.start(tags.HEARTBEAT)
+        if test_id:
+            out.field(tags.TEST_REQ_ID, test_id)
+        self.send(is_report=False)
+
+    def test_request(self) -> None:
+        self.start(tags.TEST_REQUEST).time(tags.TEST_REQ_ID)
+        self.send(is_report=False)
+
+    def resend_request(self, first: i64) -> None:
+        out = self.start(tags.RESEND_REQUEST)
+        out.number(tags.BEGIN_SEQ_NO, first)
+        out.number(tags.END_SEQ_NO, 999_999 if self.dictionary.begin_string < b"FIX.4.2" else 0)
+        self.send(is_report=False)
+
+    def logout(self, text: str, status: int | None = None) -> None:
+        write_logout(self.start(tags.LOGOUT), self.dictionary, text, status)
+        self.send(is_report=False)
+
+    def reject(self, message: Message, fault: Fault) -> None:
+        out = self._start_answer(tags.REJECT, message)
+        if self.dictionary.defines(tags.REJECT, tags.REF_TAG_ID) and fault.tag is not None:
+            out.number(tags.REF_TAG_ID, fault.tag)
+        if self.dictionary.allows(tags.SESSION_REJECT_REASON, fault.reason):
+            out.number(tags.SESSION_REJECT_REASON, fault.reason)
+        out.text(fault.text)
+        self.send(is_report=False)
+
+    def business_reject(self, message: Message, reason: int, text: str) -> None:
+        if self.dictionary.layout(tags.BUSINESS_MESSAGE_REJECT) is None:
+            out = self._start_answer(tags.REJECT, message)
+        else:
+            out = self._start_answer(tags.BUSINESS_MESSAGE_REJECT, message)
+            if message.get(tags.CL_ORD_ID):
+                out.field(tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID))
+            out.number(tags.BUSINESS_REJECT_REASON, reason)
+        out.text(text)
+        self.send()
+
+    def news(self, headline: str, text: str) -> None:
+        out = self.start(tags.NEWS)
+        out.string(tags.HEADLINE, headline)
+        out.number(tags.NO_LINES_OF_TEXT, 1)
+        out.text(text)
+        self.send()
+
+    def _start_answer(self, message_type: bytes, message: Message) -> Writer:
+        self.rejects += 1
+        out = self.start(message_type)
+        out.raw(return_route(message))
+        out.number(tags.REF_SEQ_NUM, message.number(tags.MSG_SEQ_NUM))
+        if self.dictionary.defines(message_type, tags.REF_MSG_TYPE):
+            out.field(tags.REF_MSG_TYPE, message.type)
+        return out
+
+
+def write_logout(out: Writer, dictionary: Dictionary, text: str, status: int | None) -> None:
+    if status is not None and dictionary.defines(tags.LOGOUT, tags.SESSION_STATUS):
+        out.number(tags.SESSION_STATUS, status)
+    out.text(text)

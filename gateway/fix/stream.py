@@ -1,0 +1,140 @@
+"""Sequence numbers, and the frames that wait for the journal."""
+
+from __future__ import annotations
+
+from typing import final
+
+from librt.strings import BytesWriter
+from mypy_extensions import i64
+
+from gateway.fix.link import Link
+from gateway.fix.records import Resend, Run
+from gateway.fix.writer import Writer
+
+
+@final
+class Outbound:
+    """Everything that the sessions did since the last commit."""
+
+    def __init__(self) -> None:
+        self.step: i64 = 0
+        self.last_active_step: i64 = -1
+        self.streams: list[Stream] = []
+        self.runs: list[Run] = []
+        self.links: dict[Link, None] = {}  # with output, or newly closed
+        self._last_sealing_step: i64 = -1
+
+    def add_run(self, run: Run) -> None:
+        self.runs.append(run)
+        self._last_sealing_step = self.step
+
+    def deliver(self, link: Link, item: bytes | Resend) -> None:
+        link.output.append(item)
+        self.links[link] = None
+
+    def close(self, link: Link, reason: str) -> None:
+        self.last_active_step = self.step
+        link.is_closed = True
+        link.reason = link.reason or reason
+        self.links[link] = None
+
+    def undo_step(self) -> bool:
+        """Takes back the current step. False: it went too far, as by a logon or a reset."""
+        if self._last_sealing_step == self.step:
+            return False
+        for stream in self.streams:
+            stream.undo_step()
+        return True
+
+    def cut(self) -> tuple[list[Run], list[Link]]:
+        for stream in self.streams:
+            stream.seal()
+        taken = self.runs, list(self.links)
+        self.streams, self.runs, self.links = [], [], {}
+        self.step += 1
+        return taken
+
+
+@final
+class Stream:
+    """The part of a session that outlives its connections."""
+
+    def __init__(self, user: str, outbound: Outbound) -> None:
+        self.user = user
+        self.epoch: i64 = 0
+        self.next_in: i64 = 1
+        self.next_out: i64 = 1
+        self.unsent_from: i64 = 0
+        self._outbound = outbound
+        self._link: Link | None = None
+        self._frames = BytesWriter()
+        self._first: i64 = 1
+        self._is_changed = False
+        self._step: i64 = -1
+        self._before_step: tuple[i64, i64, i64, i64] = (0, 0, 0, 0)
+
+    def restore(self, run: Run) -> None:
+        self.epoch = run.epoch
+        self.next_in = run.next_in
+        self.next_out = self._first = run.next_out
+        self.unsent_from = run.unsent_from
+
+    def expect(self, number: i64) -> None:
+        self._change()
+        self.next_in = number
+
+    def append(self, writer: Writer, is_report: bool) -> None:
+        self._change()
+        if is_report and self._link is None and not self.unsent_from:
+            self.unsent_from = self.next_out
+        writer.finish(self._frames)
+        self.next_out += 1
+
+    def forget_unsent(self) -> None:
+        self._change()
+        self.unsent_from = 0
+
+    def direct_to(self, link: Link | None) -> None:
+        """Frames from now on go to this connection, or only to the journal."""
+        self.seal()
+        self._link = link
+
+    def resend(self, link: Link, first: i64, last: i64) -> None:
+        self.seal()  # what was numbered before leaves before
+        self._outbound.deliver(link, Resend(self.user, self.epoch, first, last))
+
+    def close(self, link: Link, reason: str) -> None:
+        self.direct_to(None)
+        self._outbound.close(link, reason)
+
+    def reset(self) -> None:
+        self.seal()
+        self._change()
+        self.epoch += 1
+        self.next_in = self.next_out = self._first = 1
+        self.unsent_from = 0
+
+    def seal(self) -> None:
+        if not self._is_changed:
+            return
+        frames = self._frames.getvalue()
+        run = Run(self.user, self.epoch, self.next_in, self.next_out, self.unsent_from, self._first, frames)
+        self._outbound.add_run(run)
+        if frames and self._link is not None:
+            self._outbound.deliver(self._link, frames)
+        self._frames = BytesWriter()
+        self._first = self.next_out
+        self._is_changed = False
+
+    def undo_step(self) -> None:
+        if self._step == self._outbound.step:
+            self.next_in, self.next_out, self.unsent_from, size = self._before_step
+            self._frames.truncate(size)
+
+    def _change(self) -> None:
+        if not self._is_changed:
+            self._is_changed = True
+            self._outbound.streams.append(self)
+        if self._step != self._outbound.step:
+            self._step = self._outbound.last_active_step = self._outbound.step
+            self._before_step = (self.next_in, self.next_out, self.unsent_from, len(self._frames))

@@ -1,0 +1,155 @@
+"""Checks a message against its dictionary, in one pass over its fields."""
+
+from __future__ import annotations
+
+from typing import final
+
+from mypy_extensions import i64
+
+from fix_specs.dictionary import HEADER, TEXT, WORDS, Dictionary, Field, Group, Layout, Rule
+from gateway.fix import faults
+from gateway.fix.faults import Fault
+from gateway.fix.message import Message
+from gateway.fix.values import is_well_formed
+
+
+def parse(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
+    """Loads the frame and sets the message's first fault. False: it is garbled."""
+    if not message.load(frame, dictionary):
+        return False
+    if message.fault is None:
+        message.fault = _Check(message, dictionary).first_fault()
+    return True
+
+
+@final
+class _OpenGroup:
+    def __init__(self, group: Group, promised: i64, outer: _OpenGroup | None) -> None:
+        self.group = group
+        self.promised = promised
+        self.outer = outer
+        self.entries: i64 = 0
+        self.entry_start: i64 = 0
+
+
+@final
+class _Check:
+    def __init__(self, message: Message, dictionary: Dictionary) -> None:
+        self._message = message
+        self._dictionary = dictionary
+        self._section: i64 = HEADER
+        self._open: _OpenGroup | None = None
+
+    def first_fault(self) -> Fault | None:
+        layout = self._dictionary.layout(self._message.type)
+        if layout is not None:
+            return self._check_fields(layout)
+        if self._dictionary.knows_type(self._message.type):
+            return self._check_fields(self._dictionary.envelope)  # the application will refuse it
+        return Fault(faults.INVALID_TYPE, None, "MsgType (35) is not a FIX message type")
+
+    def _check_fields(self, layout: Layout) -> Fault | None:
+        message = self._message
+        for index in range(message.count):
+            tag = message.tags[index]
+            rule = layout.rule(tag)
+            if rule is not None:
+                fault = self._check_place(rule, index) or self._check_value(rule.field, index)
+            elif layout is self._dictionary.envelope:
+                continue
+            else:
+                fault = self._check_stranger(tag, index)
+            if fault is not None:
+                return fault
+        for required in layout.required:
+            if not message.has(required):
+                return self._fault(faults.TAG_MISSING, required, "is required")
+        return None
+
+    def _check_stranger(self, tag: i64, index: i64) -> Fault | None:
+        if self._dictionary.ignores(tag):
+            return self._check_filled(tag, index)
+        if tag in self._dictionary.fields:
+            return self._fault(faults.TAG_NOT_FOR_TYPE, tag, "does not belong in this message type")
+        return self._fault(faults.INVALID_TAG, tag, "is not defined")
+
+    def _check_filled(self, tag: i64, index: i64) -> Fault | None:
+        if self._message.starts[index] == self._message.ends[index]:
+            return self._fault(faults.EMPTY_VALUE, tag, "has no value")
+        return None
+
+    def _check_value(self, field: Field, index: i64) -> Fault | None:
+        message = self._message
+        start = message.starts[index]
+        end = message.ends[index]
+        if start == end:
+            return self._check_filled(field.tag, index)
+        if field.form != TEXT and not is_well_formed(field.form, message.frame, start, end):
+            return self._fault(faults.WRONG_FORMAT, field.tag, "has the wrong format")
+        if field.is_enumerated and not self._is_listed(field, index):
+            return self._fault(faults.WRONG_VALUE, field.tag, "has a value that is not defined for it")
+        return None
+
+    def _is_listed(self, field: Field, index: i64) -> bool:
+        message = self._message
+        start = message.starts[index]
+        if message.ends[index] - start == 1:
+            return field.single_bytes[message.frame[start]] != 0
+        value = message.value_at(index)
+        if field.form == WORDS:
+            return all(word in field.values for word in value.split(b" "))
+        return value in field.values or (value.isdigit() and (value.lstrip(b"0") or b"0") in field.values)
+
+    def _check_place(self, rule: Rule, index: i64) -> Fault | None:
+        tag = rule.field.tag
+        if rule.section < self._section:
+            return self._fault(faults.TAG_OUT_OF_ORDER, tag, "is out of order: header, body, trailer")
+        self._section = rule.section
+        group = self._open
+        while group is not None and group.group is not rule.within:
+            fault = self._check_closing(group, index)
+            if fault is not None:
+                return fault
+            group = self._open = group.outer
+        if group is not None:
+            fault = self._check_member(group, tag, index)
+            if fault is not None:
+                return fault
+        elif rule.within is not None:
+            return self._fault(faults.GROUP_OUT_OF_ORDER, tag, "stands outside its group")
+        elif self._message.index(tag) != index:
+            return self._fault(faults.TAG_REPEATED, tag, "appears more than once")
+        if rule.opens is not None:
+            self._open = _OpenGroup(rule.opens, self._message.number_at(index), group)
+        return None
+
+    def _check_member(self, group: _OpenGroup, tag: i64, index: i64) -> Fault | None:
+        if tag == group.group.first_tag:
+            fault = self._check_entry(group, index)
+            group.entries += 1
+            group.entry_start = index
+            return fault
+        if not group.entries or self._stands_between(tag, group.entry_start, index):
+            first = self._dictionary.describe(group.group.first_tag)
+            return self._fault(faults.GROUP_OUT_OF_ORDER, tag, f"is out of order: each entry starts with {first}")
+        return None
+
+    def _check_closing(self, group: _OpenGroup, index: i64) -> Fault | None:
+        if group.entries != group.promised:
+            return self._fault(faults.GROUP_COUNT, group.group.count_tag, f"is followed by {group.entries} entries")
+        return self._check_entry(group, index)
+
+    def _check_entry(self, group: _OpenGroup, end: i64) -> Fault | None:
+        if group.entries:
+            for required in group.group.required:
+                if not self._stands_between(required, group.entry_start, end):
+                    return self._fault(faults.TAG_MISSING, required, "is required in each entry of its group")
+        return None
+
+    def _stands_between(self, tag: i64, start: i64, end: i64) -> bool:
+        while start < end and self._message.tags[start] != tag:
+            start += 1
+        return start < end
+
+    def _fault(self, reason: int, tag: int, problem: str) -> Fault:
+        return Fault(reason, tag, f"{self._dictionary.describe(tag)} {problem}")

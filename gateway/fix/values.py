@@ -1,0 +1,99 @@
+"""The syntax of FIX values, read in place from a frame."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from fix_specs import dictionary as forms
+
+MAX_DIGITS: Final = 18  # what 64 bits hold
+_DAYS_IN_MONTH: Final = bytes([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
+_DAYS_BEFORE_1970: Final = 719_469  # in the count of `read_seconds`
+
+
+def is_well_formed(form: i64, data: bytes, start: i64, end: i64) -> bool:
+    if form == forms.CHARACTER:
+        return end - start == 1
+    if form == forms.COUNT or form == forms.LENGTH:
+        return read_count(data, start, end) >= 0
+    if form == forms.INTEGER:
+        return read_count(data, _after_sign(data, start), end) >= 0
+    if form == forms.DECIMAL:
+        return _is_decimal(data, _after_sign(data, start), end)
+    if form == forms.TIMESTAMP:
+        return end - start > 9 and _is_date(data, start) and data[start + 8] == 45 and _is_time(data, start + 9, end)
+    if form == forms.BOOLEAN:
+        return end - start == 1 and (data[start] == ord("Y") or data[start] == ord("N"))
+    if form == forms.DATE:
+        return end - start == 8 and _is_date(data, start)
+    if form == forms.TIME:
+        return _is_time(data, start, end)
+    return True
+
+
+def read_count(data: bytes, start: i64, end: i64) -> i64:
+    """-1 unless the bytes are all digits."""
+    if not 0 < end - start <= MAX_DIGITS:
+        return -1
+    number: i64 = 0
+    for at in range(start, end):
+        digit = i64(data[at]) - 48
+        if not 0 <= digit <= 9:
+            return -1
+        number = number * 10 + digit
+    return number
+
+
+def read_seconds(data: bytes, start: i64) -> i64:
+    """A well-formed timestamp as whole seconds since 1970."""
+    year = read_count(data, start, start + 4)
+    month = _two_digits(data, start + 4)
+    if month < 3:  # years counted from March have their leap day last
+        year -= 1
+        month += 12
+    days = 365 * year + year // 4 - year // 100 + year // 400 + (153 * (month - 3) + 2) // 5
+    days += _two_digits(data, start + 6) - _DAYS_BEFORE_1970
+    hours = days * 24 + _two_digits(data, start + 9)
+    return (hours * 60 + _two_digits(data, start + 12)) * 60 + _two_digits(data, start + 15)
+
+
+def _after_sign(data: bytes, start: i64) -> i64:
+    return start + 1 if data[start] == ord("-") else start
+
+
+def _two_digits(data: bytes, start: i64) -> i64:
+    return read_count(data, start, start + 2)
+
+
+def _is_decimal(data: bytes, start: i64, end: i64) -> bool:
+    points: i64 = 0
+    for at in range(start, end):
+        if data[at] == ord("."):
+            points += 1
+        elif not 48 <= data[at] <= 57:
+            return False
+    return points <= 1 and end - start > points
+
+
+def _is_date(data: bytes, start: i64) -> bool:
+    year = read_count(data, start, start + 4)
+    month = _two_digits(data, start + 4)
+    day = _two_digits(data, start + 6)
+    if year < 1 or not 1 <= month <= 12:
+        return False
+    if month == 2 and day == 29:
+        return year % 4 == 0 and (year % 100 != 0 or year % 400 == 0)
+    return 1 <= day <= i64(_DAYS_IN_MONTH[month])
+
+
+def _is_time(data: bytes, start: i64, end: i64) -> bool:
+    """HH:MM:SS with a leap second allowed, and up to twelve decimals."""
+    if end - start < 8 or data[start + 2] != ord(":") or data[start + 5] != ord(":"):
+        return False
+    if end - start > 8 and (end - start > 21 or data[start + 8] != ord(".") or read_count(data, start + 9, end) < 0):
+        return False
+    return (
+        0 <= _two_digits(data, start) <= 23
+        and 0 <= _two_digits(data, start + 3) <= 59
+        and 0 <= _two_digits(data, start + 6) <= 60
+    )

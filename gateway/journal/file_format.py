@@ -1,0 +1,79 @@
+"""The bytes of journal segments and snapshots: a file header, then checksummed records."""
+
+import os
+import struct
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+from zlib import crc32
+
+from gateway.errors import UserError
+
+VERSION = 1
+RECORD_MARK = b"\xf7WGR"
+
+_FILE_HEADER = struct.Struct("<12sI")  # kind, version
+_RECORD_FIELDS = struct.Struct("<4sQII")  # mark, number, payload length, payload checksum
+_CHECKSUM = struct.Struct("<I")  # follows each of them
+
+FILE_HEADER_SIZE = _FILE_HEADER.size + _CHECKSUM.size
+RECORD_HEADER_SIZE = _RECORD_FIELDS.size + _CHECKSUM.size
+
+
+class Damage(UserError):
+    def __init__(self, path: Path, offset: int, problem: str) -> None:
+        self.finding = f"{path}: damaged at offset {offset}: {problem}"
+        super().__init__(f"{self.finding}; restore the file from a copy")
+
+
+class RecordHeader(NamedTuple):
+    number: int
+    length: int
+    checksum: int
+
+
+def file_header(kind: bytes) -> bytes:
+    return _with_checksum(_FILE_HEADER.pack(kind, VERSION))
+
+
+def check_file_header(file: BinaryIO, path: Path, kind: bytes) -> None:
+    fields = _without_checksum(file.read(FILE_HEADER_SIZE), _FILE_HEADER.size)
+    if fields is None or not fields.startswith(kind):
+        raise Damage(path, 0, "the file header is wrong")
+    if (version := _FILE_HEADER.unpack(fields)[1]) > VERSION:
+        raise UserError(f"{path}: has format {version}, and this release reads up to {VERSION}; upgrade wattgate")
+
+
+def record_header(number: int, payload: bytes) -> bytes:
+    return _with_checksum(_RECORD_FIELDS.pack(RECORD_MARK, number, len(payload), crc32(payload)))
+
+
+def parse_record_header(data: bytes) -> RecordHeader | None:
+    fields = _without_checksum(data, _RECORD_FIELDS.size)
+    if fields is None or not fields.startswith(RECORD_MARK):
+        return None
+    return RecordHeader(*_RECORD_FIELDS.unpack(fields)[1:])
+
+
+def read_record(file: BinaryIO, file_size: int) -> tuple[int, bytes] | None:
+    """The number and payload of the record at the file's position, if a whole one is there."""
+    header = parse_record_header(file.read(RECORD_HEADER_SIZE))
+    if header is None or header.length > file_size:
+        return None
+    payload = file.read(header.length)
+    return (header.number, payload) if len(payload) == header.length and crc32(payload) == header.checksum else None
+
+
+def sync_path(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+def _with_checksum(fields: bytes) -> bytes:
+    return fields + _CHECKSUM.pack(crc32(fields))
+
+
+def _without_checksum(data: bytes, size: int) -> bytes | None:
+    return data[:size] if len(data) > size and data == _with_checksum(data[:size]) else None

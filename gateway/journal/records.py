@@ -1,0 +1,84 @@
+"""What the journal holds. A record is one batch: the steps of one commit, and all that they sent.
+
+Records are MessagePack arrays. A field may only be added at the end, with a default, and a tag is never reused.
+"""
+
+from msgspec import Raw, Struct, msgpack
+
+from gateway.fix.logon import Verdict
+from gateway.fix.records import Run, Unsent
+from gateway.venue.events import Event
+from gateway.venue.settings import Settings
+
+
+class Started(Struct, array_like=True, tag=1):
+    """The process began, so whoever was connected is not."""
+
+
+class Configured(Struct, array_like=True, tag=2):
+    settings: Settings
+
+
+class Ticked(Struct, array_like=True, tag=3):
+    """Time passed, and something fell due."""
+
+
+class LoggedOn(Struct, array_like=True, tag=4):
+    frame: bytes
+    verdict: Verdict
+    unsent: Unsent  # to be sent anew, since the Logon resets the numbers
+
+
+class Dropped(Struct, array_like=True, tag=5):
+    reason: str
+    with_logout: bool
+
+
+class Failed(Struct, array_like=True, tag=6):
+    """A frame raised an error. Its step was taken back, and the venue read again from the journal."""
+
+    frame: bytes  # empty if it could not be read
+
+
+class SessionsClosed(Struct, array_like=True, tag=7):
+    reason: str
+    waits_for_answers: bool
+
+
+class SessionsReset(Struct, array_like=True, tag=8):
+    unsent: dict[str, Unsent]
+
+
+class Stopped(Struct, array_like=True, tag=9):
+    """Stands last after a clean stop, so that damage to any record before it is not taken for a torn write."""
+
+
+# Plain bytes are a frame from the step's user, with any password blanked.
+Input = bytes | Started | Configured | Ticked | LoggedOn | Dropped | Failed | SessionsClosed | SessionsReset | Stopped
+
+
+class Step(Struct, array_like=True, gc=False):
+    time: int
+    steady: int
+    user: str
+    input: Input
+    events: list[Event]
+
+
+class Batch(Struct, array_like=True, gc=False):
+    runs: list[Run]
+    steps: list[Step]
+
+
+class _RunsOnly(Struct, array_like=True, gc=False):
+    runs: list[Run]
+    steps: Raw
+
+
+encode_batch = msgpack.Encoder().encode
+decode_batch = msgpack.Decoder(Batch).decode
+_decode_runs_only = msgpack.Decoder(_RunsOnly).decode
+
+
+def decode_runs(record: bytes) -> list[Run]:
+    return _decode_runs_only(record).runs

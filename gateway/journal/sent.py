@@ -1,0 +1,75 @@
+"""Finds what a session sent, in the journal, with little memory.
+
+Each run names the session's record before it, so the records of one session form a chain that skips everyone
+else's. Memory holds the end of the chain and every 128th link.
+"""
+
+from bisect import bisect_right
+from collections.abc import Callable, Iterator
+from typing import Final, final
+
+from gateway.fix.records import Resend, Run
+from gateway.journal.records import decode_runs
+
+_LINKS_PER_MARK: Final = 128
+
+
+@final
+class Chain:
+    def __init__(self, epoch: int) -> None:
+        self.epoch = epoch
+        self.last = -1
+        self.links = 0
+        self.mark_numbers: list[int] = []  # the first message in each marked record
+        self.mark_positions: list[int] = []
+
+
+@final
+class SentIndex:
+    def __init__(self) -> None:
+        self.chains: dict[str, Chain] = {}
+
+    def link(self, runs: list[Run]) -> None:
+        """Before their record is written."""
+        for run in runs:
+            chain = self.chains.get(run.user)
+            if chain is not None and chain.epoch == run.epoch:
+                run.previous = chain.last
+
+    def add(self, runs: list[Run], position: int) -> None:
+        for run in runs:
+            chain = self.chains.get(run.user)
+            if chain is None or chain.epoch != run.epoch:
+                chain = self.chains[run.user] = Chain(run.epoch)
+            if run.frames and chain.last != position:
+                if chain.links % _LINKS_PER_MARK == 0:
+                    chain.mark_numbers.append(run.first)
+                    chain.mark_positions.append(position)
+                chain.last = position
+                chain.links += 1
+
+    def runs(self, wanted: Resend, read: Callable[[int], bytes]) -> Iterator[Run | None]:
+        """The runs that hold the wanted messages, in order. A None stands for each record read on the way."""
+        chain = self.chains[wanted.user]
+        owed = wanted.first
+        while owed <= wanted.last:
+            mark = bisect_right(chain.mark_numbers, owed)
+            position = chain.mark_positions[mark] if mark < len(chain.mark_positions) else chain.last
+            later: list[int] = []
+            runs = _runs_in(read(position), wanted)
+            while runs[0].first > owed:
+                if runs[0].first <= wanted.last:
+                    later.append(position)
+                position = runs[0].previous
+                yield None
+                runs = _runs_in(read(position), wanted)
+            while True:
+                yield from runs
+                owed = runs[-1].next_out
+                if not later:
+                    break
+                runs = _runs_in(read(later.pop()), wanted)
+
+
+def _runs_in(record: bytes, wanted: Resend) -> list[Run]:
+    return [run for run in decode_runs(record) if run.user == wanted.user and run.epoch == wanted.epoch and run.frames]

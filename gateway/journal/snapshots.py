@@ -1,0 +1,159 @@
+"""Snapshot files: the state at one record, so that a restart reads only the records after it."""
+
+import os
+from collections.abc import Iterator
+from datetime import date
+from itertools import islice
+from pathlib import Path
+
+from msgspec import DecodeError, Struct, msgpack
+
+from gateway.fix.records import Run
+from gateway.journal import file_format
+from gateway.journal.file_format import Damage
+from gateway.journal.sent import Chain
+from gateway.journal.state import State
+from gateway.venue.events import OrderEvent
+from gateway.venue.restore import resting_orders
+from gateway.venue.settings import Settings
+
+KIND = b"wattgate-snp"
+KEPT = 2
+_ORDERS_PER_PART = 2000
+
+
+class _Head(Struct, array_like=True, tag=1):
+    position: int
+    settings: Settings
+    day: date
+    last_event: int
+    last_order: int
+    last_trade: int
+    sessions_reset_at: int
+    numbers: list[Run]
+
+
+class _Chain(Struct, array_like=True, tag=2):
+    user: str
+    epoch: int
+    last: int
+    links: int
+    mark_numbers: list[int]
+    mark_positions: list[int]
+
+
+class _Orders(Struct, array_like=True, tag=3):
+    orders: list[OrderEvent]
+
+
+class _SpentIds(Struct, array_like=True, tag=4):
+    user: str
+    pairs: bytes
+
+
+class _End(Struct, array_like=True, tag=5):
+    pass
+
+
+_Part = _Head | _Chain | _Orders | _SpentIds | _End
+_decoder: msgpack.Decoder[_Part] = msgpack.Decoder(_Part)
+
+
+def snapshot_paths(data: Path) -> list[Path]:
+    """Newest first."""
+    return sorted((data / "snapshots").glob("*.snapshot"), reverse=True)
+
+
+def save_snapshot(data: Path, state: State) -> Path:
+    folder = data / "snapshots"
+    folder.mkdir(mode=0o700, exist_ok=True)
+    for stale in folder.glob("*.partial"):
+        stale.unlink(missing_ok=True)
+    partial = folder / f"{os.getpid()}.partial"
+    try:
+        with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            file.write(file_format.file_header(KIND))
+            for number, part in enumerate(_parts(state), 1):
+                payload = msgpack.encode(part)
+                file.write(file_format.record_header(number, payload) + payload)
+            file.flush()
+            os.fsync(file.fileno())
+        path = partial.rename(folder / f"{state.position:016x}.snapshot")
+    finally:
+        partial.unlink(missing_ok=True)
+    file_format.sync_path(folder)
+    for old in snapshot_paths(data)[KEPT:]:
+        old.unlink()
+    return path
+
+
+def load_snapshot(path: Path) -> State:
+    state = State()
+    try:
+        for part in _read_parts(path):
+            _restore(state, part)
+    except Damage:
+        state.venue.register.discard_all()
+        raise
+    return state
+
+
+def _parts(state: State) -> Iterator[_Part]:
+    directory, register = state.venue.directory, state.venue.register
+    yield _Head(
+        position=state.position,
+        settings=directory.settings,
+        day=directory.day,
+        last_event=register.last_event,
+        last_order=register.last_order,
+        last_trade=register.last_trade,
+        sessions_reset_at=state.sessions_reset_at,
+        numbers=list(state.numbers.values()),
+    )
+    for user, chain in state.sent.chains.items():
+        yield _Chain(user, chain.epoch, chain.last, chain.links, chain.mark_numbers, chain.mark_positions)
+    orders = resting_orders(state.venue)
+    while some := list(islice(orders, _ORDERS_PER_PART)):
+        yield _Orders(some)
+    for trader in directory.traders.values():
+        if trader.spent.count:
+            yield _SpentIds(trader.name, trader.spent.dump())
+    yield _End()
+
+
+def _read_parts(path: Path) -> Iterator[_Part]:
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        file_format.check_file_header(file, path, KIND)
+        for expected in range(1, size):
+            offset = file.tell()
+            record = file_format.read_record(file, size)
+            if record is None or record[0] != expected:
+                raise Damage(path, offset, "a record is missing or fails its checksum")
+            try:
+                part = _decoder.decode(record[1])
+            except DecodeError:
+                raise Damage(path, offset, "a record cannot be read") from None
+            if isinstance(part, _End):
+                return
+            yield part
+
+
+def _restore(state: State, part: _Part) -> None:
+    directory, register = state.venue.directory, state.venue.register
+    match part:
+        case _Head():
+            state.position, state.sessions_reset_at = part.position, part.sessions_reset_at
+            state.numbers = {run.user: run for run in part.numbers}
+            directory.update(part.settings, part.day)
+            register.last_event, register.last_order = part.last_event, part.last_order
+            register.last_trade = part.last_trade
+        case _Chain():
+            chain = state.sent.chains[part.user] = Chain(part.epoch)
+            chain.last, chain.links = part.last, part.links
+            chain.mark_numbers, chain.mark_positions = part.mark_numbers, part.mark_positions
+        case _Orders():
+            for order in part.orders:
+                state.restorer.apply(order)
+        case _SpentIds():
+            directory.traders[part.user].spent.load(part.pairs)

@@ -1,0 +1,195 @@
+"""One FIX socket: bytes to the engine, and durable output back, at the pace that the peer reads."""
+
+import asyncio
+import logging
+import socket
+import ssl
+from contextlib import suppress
+from typing import Protocol, cast
+
+from gateway.errors import UserError
+from gateway.fix.link import Link
+from gateway.fix.logon import Credentials, Verdict
+from gateway.fix.records import Resend
+from gateway.server.driver import Driver
+from gateway.server.outbox import SLICE_BYTES, Outbox
+from gateway.server.tls import certificate_name
+
+log = logging.getLogger(__name__)
+
+LOGON_SECONDS = 5.0
+MAX_BACKLOG = 16 << 20
+STALL_SECONDS = 30.0
+LINGER_SECONDS = 2.0
+_FAIR_READ = 64 << 10  # after this much, the others get their turn
+
+
+class Gatekeeper(Protocol):
+    async def check(self, credentials: Credentials, address: str, certificate_name: str | None) -> Verdict: ...
+
+
+class Owner(Protocol):
+    def release(self, connection: "Connection") -> None:
+        """It has logged on, or is gone."""
+
+
+class Connection(asyncio.Protocol):
+    def __init__(self, address: str, driver: Driver, gatekeeper: Gatekeeper, owner: Owner) -> None:
+        self.address = address
+        self.link = Link()
+        self._driver = driver
+        self._engine = driver.engine
+        self._gatekeeper = gatekeeper
+        self._owner = owner
+        self._loop = asyncio.get_running_loop()
+        self._outbox = Outbox(driver.engine.resend)
+        self._transport: asyncio.Transport | None = None
+        self._task: asyncio.Task[object] | None = None  # the handshake, then the password check
+        self._timer: asyncio.TimerHandle | None = None
+        self._unread = 0  # bytes taken in since the last commit
+        self._is_blocked = self._is_pumping = self._is_closing = self._is_gone = False
+        self._set_timer(LOGON_SECONDS, f"no Logon within {LOGON_SECONDS:g} s")
+        driver.attach(self.link, self)
+
+    def open(self, accepted: socket.socket, tls: ssl.SSLContext | None) -> None:
+        self._task = self._loop.create_task(self._loop.connect_accepted_socket(lambda: self, accepted, ssl=tls))
+        self._task.add_done_callback(lambda task: self._opened(task, accepted))
+
+    def abort(self, reason: str) -> None:
+        """Ends it at once. What it was not sent stays in the journal."""
+        if self._is_gone:
+            return
+        self._is_gone = True
+        self._driver.run(self._engine.drop, self.link, reason)
+        self._driver.detach(self.link)
+        self._owner.release(self)
+        self._outbox.clear()
+        for pending in (self._task, self._timer):
+            if pending is not None:
+                pending.cancel()
+        if self._transport is not None:
+            self._transport.abort()
+        if self.link.user:
+            log.info("%s disconnected: %s", self.link.user, self.link.reason or reason)
+        else:
+            log.info("A connection from %s ended before logon: %s", self.address, self.link.reason or reason)
+
+    # Receiving
+
+    def connection_made(self, transport: asyncio.BaseTransport) -> None:
+        self._transport = cast(asyncio.Transport, transport)
+        self._transport.set_write_buffer_limits(high=SLICE_BYTES)
+        if self._is_gone:
+            self._transport.abort()
+
+    def data_received(self, data: bytes) -> None:
+        credentials = self._driver.run(self._engine.receive, self.link, data)
+        if credentials is not None:
+            self._set_timer(None)
+            self._task = self._loop.create_task(self._log_on(credentials))
+        if len(data) >= _FAIR_READ or not self.link.user:
+            self._hold_back(len(data))
+
+    def eof_received(self) -> bool:
+        """What it asked before still gets its answers."""
+        if self._is_closing or not self.link.user or self._transport is None or not self._transport.can_write_eof():
+            return False
+        self._driver.run(self._engine.drop, self.link, "the peer closed the connection")
+        return True
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.abort("the peer closed the connection" if exc is None else f"the connection broke ({type(exc).__name__})")
+
+    def _opened(self, task: asyncio.Task[object], accepted: socket.socket) -> None:
+        if task.cancelled() or task.exception() is not None:
+            self.abort("the TLS handshake failed")
+            with suppress(OSError):
+                accepted.close()
+
+    async def _log_on(self, credentials: Credentials) -> None:
+        assert self._transport is not None
+        try:
+            verdict = await self._gatekeeper.check(credentials, self.address, certificate_name(self._transport))
+        except Exception as error:
+            log.error("A password check raised %s", type(error).__name__)
+            self.abort("the password could not be checked")
+            return
+        self._driver.run(self._engine.admit, self.link, verdict)
+        if self.link.user:
+            log.info("%s logged on from %s", self.link.user, self.address)
+            self._owner.release(self)
+        self._read_on()
+
+    def _hold_back(self, size: int) -> None:
+        """Until the next commit, or until it is known who this is."""
+        self._unread += size
+        if self._unread >= _FAIR_READ and self._transport is not None and not self._transport.is_closing():
+            self._transport.pause_reading()
+            if self.link.user or self.link.is_closed:
+                self._loop.call_soon(self._read_on)
+
+    def _read_on(self) -> None:
+        if self._unread >= _FAIR_READ and self._transport is not None and not self._transport.is_closing():
+            self._transport.resume_reading()
+        self._unread = 0
+
+    # Sending
+
+    def deliver(self, output: list[bytes | Resend], closes: bool) -> None:
+        if self._outbox.backlog > MAX_BACKLOG:
+            self.abort(f"slow reader: more than {MAX_BACKLOG >> 20} MiB wait to be sent")
+            return
+        self._outbox.add(output)
+        if closes:
+            self._is_closing = True
+            self._set_timer(LINGER_SECONDS, "closed")
+        if not self._is_pumping:
+            self._pump()
+
+    def pause_writing(self) -> None:
+        self._is_blocked = True
+        if not self._is_closing:
+            self._set_timer(STALL_SECONDS, f"slow reader: it took nothing for {STALL_SECONDS:g} s")
+
+    def resume_writing(self) -> None:
+        self._is_blocked = False
+        if not self._is_closing:
+            self._set_timer(None)
+        self._pump_soon()
+
+    def _pump(self) -> None:
+        self._is_pumping = False
+        transport = self._transport
+        if self._is_blocked or transport is None or transport.is_closing():
+            return
+        try:
+            data = self._outbox.take()
+        except (UserError, OSError) as error:
+            log.critical("A resend to %s failed: %s", self.link.user, error)
+            self.abort("the journal could not be read for a resend")
+            return
+        if data:
+            transport.write(data)
+        if self._outbox:
+            self._pump_soon()
+        elif self._is_closing:
+            self._finish(transport)
+
+    def _pump_soon(self) -> None:
+        if not self._is_pumping:
+            self._is_pumping = True
+            self._loop.call_soon(self._pump)
+
+    def _finish(self, transport: asyncio.Transport) -> None:
+        """Closing with input unread would reset the line, and could cost the peer our last message."""
+        self._is_pumping = True  # for good
+        if transport.can_write_eof():
+            with suppress(OSError, RuntimeError):
+                transport.write_eof()
+        else:
+            transport.close()
+
+    def _set_timer(self, seconds: float | None, reason: str = "") -> None:
+        if self._timer is not None:
+            self._timer.cancel()
+        self._timer = None if seconds is None else self._loop.call_later(seconds, self.abort, reason)

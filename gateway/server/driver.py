@@ -1,0 +1,79 @@
+"""Runs the engine on the event loop: all that arrives in one turn shares one commit."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Protocol, TypeVar, TypeVarTuple
+
+from gateway.engine import Engine
+from gateway.fix.link import Link
+from gateway.fix.records import Resend
+
+TICK_SECONDS = 0.1
+
+_Result = TypeVar("_Result")
+_Arguments = TypeVarTuple("_Arguments")
+
+
+class Peer(Protocol):
+    def deliver(self, output: list[bytes | Resend], closes: bool) -> None: ...
+
+    def abort(self, reason: str) -> None: ...
+
+
+class Driver:
+    def __init__(self, engine: Engine) -> None:
+        self.engine = engine
+        self.peers: dict[Link, Peer] = {}
+        self._loop = asyncio.get_running_loop()
+        self.failure: asyncio.Future[Exception] = self._loop.create_future()  # what stopped the venue
+        self._has_commit_due = self._is_halted = False
+        self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
+
+    def attach(self, link: Link, peer: Peer) -> None:
+        self.peers[link] = peer
+
+    def detach(self, link: Link) -> None:
+        del self.peers[link]
+
+    def run(self, action: Callable[[*_Arguments], _Result], *arguments: *_Arguments) -> _Result | None:
+        """Every input goes through here, so that none follows a failure."""
+        if self._is_halted:
+            return None
+        if not self._has_commit_due:
+            self._has_commit_due = True
+            self._loop.call_soon(self._commit)
+        try:
+            return action(*arguments)
+        except Exception as error:
+            self._fail(error)
+            return None
+
+    def halt(self, reason: str) -> None:
+        """Takes no more input, and cuts every connection."""
+        self._is_halted = True
+        self._ticker.cancel()
+        for peer in list(self.peers.values()):
+            peer.abort(reason)
+
+    def _commit(self) -> None:
+        self._has_commit_due = False
+        if self._is_halted:
+            return
+        try:
+            deliveries = self.engine.commit()
+        except Exception as error:
+            self._fail(error)
+            return
+        for link, output, closes in deliveries:
+            if (peer := self.peers.get(link)) is not None:
+                peer.deliver(output, closes)
+
+    def _tick(self) -> None:
+        self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
+        self.run(self.engine.tick)
+        self.engine.journal.snapshots.attend(self.engine.journal.position)
+
+    def _fail(self, error: Exception) -> None:
+        if not self.failure.done():
+            self.failure.set_result(error)
+        self.halt("the venue has stopped")

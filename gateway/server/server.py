@@ -1,0 +1,67 @@
+"""A running venue: the journal, the engine, the FIX listener and HTTP, wired together."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+
+from gateway.engine import Engine, Now, system_time
+from gateway.fix.session import LOGOUT_WAIT
+from gateway.folder.model import Address, Folder
+from gateway.journal.journal import Journal
+from gateway.server.authenticator import Authenticator
+from gateway.server.driver import Driver
+from gateway.server.http import serve_http
+from gateway.server.listener import Listener, address_of, listen_on
+from gateway.server.observer import Observer
+from gateway.server.tls import server_context
+
+
+@dataclass(frozen=True)
+class Server:
+    fix: Address
+    http: Address
+    driver: Driver
+
+    async def run_until(self, stop: asyncio.Event) -> None:
+        """Raises what stopped the venue, if that came first."""
+        self.driver.failure.add_done_callback(lambda _: stop.set())
+        await stop.wait()
+        if self.driver.failure.done():
+            raise self.driver.failure.result()
+
+
+@asynccontextmanager
+async def running(folder: Folder, now: Now = system_time, cancel_unlisted: bool = False) -> AsyncIterator[Server]:
+    """On leaving, members are logged out and the journal is closed."""
+    async with AsyncExitStack() as stack:
+        tls = None if folder.tls is None else server_context(folder.tls)
+        options = folder.journal
+        journal = Journal(folder.data, options.durability == "disk", options.segment_bytes, options.snapshot_bytes)
+        stack.callback(journal.close)
+        fix_socket = stack.enter_context(listen_on(folder.fix, "fix.listen"))
+        http_socket = stack.enter_context(listen_on(folder.http, "http.listen"))
+        authenticator = Authenticator(folder.logins, folder.data, lambda: now()[0])
+        stack.callback(authenticator.close)
+
+        engine = Engine(journal, now)
+        engine.start(folder.settings, cancel_unlisted)
+        driver = Driver(engine)
+        listener = Listener(fix_socket, driver, authenticator, tls)
+        observer = Observer(driver, listener)
+        server = Server(listener.address, address_of(http_socket), driver)
+        http = await serve_http(http_socket, observer.registry, observer.is_ready)
+        stack.push_async_callback(http.cleanup)
+        stack.push_async_callback(shut_down, driver, listener)
+        yield server
+
+
+async def shut_down(driver: Driver, listener: Listener) -> None:
+    listener.close()
+    driver.run(driver.engine.close_sessions)
+    deadline = asyncio.get_running_loop().time() + LOGOUT_WAIT / 1e9 + 0.5
+    while driver.peers and asyncio.get_running_loop().time() < deadline:
+        await asyncio.sleep(0.01)
+    driver.halt("the venue is shutting down")
+    if not driver.failure.done():
+        driver.engine.stop()

@@ -1,0 +1,112 @@
+"""Everything that a request must pass. Nothing here changes an order."""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from gateway.venue import controls, events, refusal
+from gateway.venue.directory import Directory
+from gateway.venue.events import Attribution, Terms
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order, Trader
+from gateway.venue.refusal import Refusal
+from gateway.venue.register import Register
+from gateway.venue.requests import Claim, Request
+from gateway.venue.short_codes import restate
+
+MAX_LIVE_ORDERS: Final = 2_000_000  # of one member
+_CLOCK_MARGIN: Final = 120_000_000_000
+_ENDINGS: Final = {events.FILLED: "is filled", events.WAS_CANCELLED: "is cancelled", events.HAS_EXPIRED: "has expired"}
+
+
+def check_sender(request: Request, trader: Trader, directory: Directory, register: Register, now: i64) -> None:
+    if not trader.may_trade:
+        raise Refusal(refusal.NOT_PERMITTED, f"a {trader.user.role} user cannot trade")
+    if request.kind != events.CANCEL:
+        listing = directory.listings.get(request.symbol)
+        controls.pass_throttles(trader.firm, directory.throttle_limit(trader.firm, listing), listing, now)
+    used_by = register.order_id(trader, request.client_order_id)
+    if used_by:
+        raise Refusal(refusal.DUPLICATE_ORDER, f"ClOrdID {request.client_order_id} was used for order {used_by}")
+    if request.kind == events.NEW and 0 < request.first_sent < directory.day_start + _CLOCK_MARGIN:
+        raise Refusal(refusal.DUPLICATE_ORDER, "an order resent from an earlier trading day may have traded already")
+    if request.refusal is not None:
+        raise request.refusal
+
+
+def check_new(request: Request, trader: Trader, directory: Directory) -> Listing:
+    listing = directory.listings.get(request.symbol)
+    if listing is None:
+        raise Refusal(refusal.UNKNOWN_SYMBOL, f"{request.symbol} is not listed")
+    if trader.firm.live_orders >= MAX_LIVE_ORDERS:
+        raise Refusal(refusal.TRADING_LIMIT, f"the member has {MAX_LIVE_ORDERS} live orders")
+    controls.check_order(request, listing, trader.firm, directory.day)
+    return listing
+
+
+def check_replace(request: Request, order: Order, directory: Directory) -> Listing:
+    listing = directory.listings[order.terms.symbol]
+    if request.validity in ("ioc", "fok"):
+        raise Refusal(refusal.UNSUPPORTED, f"a resting order cannot become {request.validity.upper()}")
+    controls.check_order(request, listing, order.trader.firm, directory.day)
+    if request.quantity < order.filled:
+        raise Refusal(refusal.QUANTITY, f"{request.quantity} is less than the {order.filled} already filled")
+    return listing
+
+
+def named_order_id(request: Request, trader: Trader, register: Register) -> i64:
+    return register.order_id(trader, request.target_client_id) if request.target_client_id else request.target_order_id
+
+
+def find_target(request: Request, trader: Trader, register: Register) -> Order:
+    """Another user's order is as unknown as one that never was."""
+    order_id = named_order_id(request, trader, register)
+    order = register.own_order(trader, order_id)
+    if order is None:
+        ending = _ENDINGS.get(trader.spent.status_of(order_id))
+        if ending is not None:
+            raise Refusal(refusal.UNKNOWN_ORDER, f"too late, order {order_id} {ending}")
+        if not request.target_client_id and not order_id:
+            raise Refusal(refusal.UNKNOWN_ORDER, "neither an OrigClOrdID (41) nor an OrderID (37) names an order")
+        raise Refusal(refusal.UNKNOWN_ORDER, f"this user has no order {request.target_client_id or order_id}")
+    if request.target_client_id and request.target_client_id != order.client_id:
+        raise Refusal(refusal.UNKNOWN_ORDER, f"{request.target_client_id} has been replaced by {order.client_id}")
+    if request.target_order_id and request.target_order_id != order.id:
+        raise Refusal(refusal.UNKNOWN_ORDER, f"{order.client_id} is order {order.id}, not {request.target_order_id}")
+    if request.buys != order.buys or request.symbol != order.terms.symbol:
+        side = "buy" if order.buys else "sell"
+        raise Refusal(refusal.UNKNOWN_ORDER, f"{order.client_id} is a {side} of {order.terms.symbol}")
+    return order
+
+
+def settle_terms(request: Request, trader: Trader, listing: Listing, before: Terms | None) -> Terms:
+    """A replace that names no account, or has no MiFIR data at all, keeps what the order had."""
+    name = request.account or (trader.user.account if before is None else before.account)
+    account = trader.firm.accounts.get(name)
+    if account is None:
+        raise Refusal(refusal.UNKNOWN_ACCOUNT, f"{name} is not an account of {trader.firm.name}")
+    claim = request.claim
+    if before is not None and claim.is_empty:
+        claim = restate(before.attribution, claim.echo or before.echo)
+    return Terms(
+        trader.firm.name,
+        trader.name,
+        account,
+        listing.symbol,
+        request.buys,
+        request.validity,
+        request.expire_date,
+        request.cancel_on_disconnect,
+        _attribution(claim, trader, listing),
+        request.route,
+        claim.echo,
+    )
+
+
+def _attribution(claim: Claim, trader: Trader, listing: Listing) -> Attribution:
+    if claim.grounds is not trader.firm.short_codes:
+        trader.firm.short_codes.resolve(claim, trader.user)
+    if claim.unmapped and not listing.segment.accepts_unknown_short_codes:
+        raise Refusal(refusal.SHORT_CODE, claim.unmapped)
+    assert claim.attribution is not None
+    return claim.attribution

@@ -1,0 +1,54 @@
+"""What a member asks for, the same from every FIX version and spelling."""
+
+from datetime import date
+from typing import final
+
+from mypy_extensions import i64
+
+from gateway.venue.events import Attribution, Party
+from gateway.venue.refusal import Refusal
+
+
+@final
+class Claim:
+    """The MiFIR data as the member stated it. A party's kind is empty unless the member said it."""
+
+    def __init__(self, echo: bytes = b"") -> None:
+        self.echo = echo
+        self.is_empty = True
+        self.client: Party | None = None
+        self.execution_maker: Party | None = None
+        self.decision_maker: Party | None = None
+        self.non_executing_broker: Party | None = None
+        self.capacity = ""
+        self.algorithmic = False
+        self.direct_access = False
+        self.liquidity_provision = False
+        self.hedging: bool | None = None
+        # Members state the same thing order after order, so the outcome is kept until its grounds change.
+        self.attribution: Attribution | None = None
+        self.unmapped = ""
+        self.grounds: object = None
+
+
+@final
+class Request:
+    def __init__(self, kind: i64, client_order_id: str, symbol: str, claim: Claim) -> None:
+        self.kind = kind
+        self.client_order_id = client_order_id
+        self.symbol = symbol
+        self.claim = claim
+        self.buys = False
+        self.account = ""
+        self.price: i64 = 0
+        self.quantity: i64 = 0
+        self.currency = ""
+        self.validity = "day"
+        self.expire_date: date | None = None
+        self.cancel_on_disconnect = False
+        self.route = b""
+        # A replace or cancel names its order by either, or both.
+        self.target_client_id = ""
+        self.target_order_id: i64 = 0
+        self.first_sent: i64 = 0  # nanoseconds; set if the member may have sent the request before
+        self.refusal: Refusal | None = None  # it could not be read as anything that the venue does

@@ -1,0 +1,100 @@
+"""The Prometheus metrics. Every label value comes from the settings or the code, never from the wire."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate
+
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector
+from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
+from prometheus_client.registry import Collector
+
+from gateway.venue.refusal import THROTTLED
+from monitoring.tally import BUCKET_MICROSECONDS, ORDER_EVENTS, Durations, Tally
+from monitoring.views import VenueView
+
+_Rows = Iterable[tuple[Sequence[str], float]]
+
+
+class VenueCollector(Collector):
+    def __init__(self, tally: Tally, view: Callable[[], VenueView]) -> None:
+        self._tally = tally
+        self._view = view
+
+    def register_with(self, registry: CollectorRegistry) -> None:
+        registry.register(self)
+        ProcessCollector(namespace="wattgate", registry=registry)
+
+    def collect(self) -> Iterator[Metric]:
+        view = self._view()
+        yield from _health(view, self._tally)
+        yield from _sessions(view)
+        yield from _orders(view, self._tally)
+        yield from _books(view, self._tally)
+
+
+def _health(view: VenueView, tally: Tally) -> Iterator[Metric]:
+    yield _gauge("ready", "1 while a Logon would be served.", view.is_ready)
+    yield _gauge("compiled", "1 if the core runs compiled.", view.is_compiled)
+    yield _counter("failed_inputs", "Messages that raised an error inside the venue.", view.failed_inputs)
+    yield _counter("journal_bytes", "Bytes written to the journal.", view.journal_bytes)
+    yield _counter("snapshot_failures", "Snapshots that could not be taken.", view.snapshot_failures)
+    yield _histogram("journal_sync_seconds", "Time to write and sync one batch.", tally.journal_sync)
+    yield _histogram("latency_seconds", "From reading a message to its answer being free to leave.", tally.latency)
+
+
+def _sessions(view: VenueView) -> Iterator[Metric]:
+    sessions = [((each.member, each.user), each) for each in view.sessions]
+    labels = ("member", "user")
+    yield _gauge("sessions", "Users who are logged on.", sum(each.is_logged_on for each in view.sessions))
+    yield _gauge("session_up", "1 while the user is logged on.", [(key, s.is_logged_on) for key, s in sessions], labels)
+    yield _counter("messages_received", "FIX messages received.", [(key, s.received) for key, s in sessions], labels)
+    yield _counter("messages_sent", "FIX messages sent, less resends.", [(key, s.sent) for key, s in sessions], labels)
+    yield _counter("messages_rejected", "Answered by 35=3 or 35=j.", [(key, s.rejected) for key, s in sessions], labels)
+    yield _counter("garbled_messages", "Times that unreadable input was skipped.", view.garbled_messages)
+    yield _counter("refused_logons", "Connections that ended before logon.", view.refused_logons)
+    yield _gauge("connections_before_logon", "Connections that have not logged on.", view.connections_before_logon)
+
+
+def _orders(view: VenueView, tally: Tally) -> Iterator[Metric]:
+    none = [0] * len(ORDER_EVENTS)
+    events = [
+        ((member, name), count)
+        for member in view.members
+        for name, count in zip(ORDER_EVENTS, tally.order_events.get(member, none), strict=True)
+    ]
+    throttled = [((member,), tally.rejections.get((member, THROTTLED), 0)) for member in view.members]
+    yield _counter("orders", "What happened to orders.", events, ("member", "event"))
+    yield _counter("rejects", "Requests that were rejected.", tally.rejections.items(), ("member", "code"))
+    yield _counter("throttled", "Requests that a throttle rejected.", throttled, ("member",))
+
+
+def _books(view: VenueView, tally: Tally) -> Iterator[Metric]:
+    keys = [(book.market, book.symbol) for book in view.books]
+    labels = ("market", "symbol")
+    sizes = [
+        ((book.market, book.symbol, side), size)
+        for book in view.books
+        for side, size in (("buy", book.bids), ("sell", book.asks))
+    ]
+    yield _counter("trades", "Trades.", [(key, tally.trades.get(key[1], 0)) for key in keys], labels)
+    yield _counter("traded_lots", "Lots traded.", [(key, tally.traded_lots.get(key[1], 0)) for key in keys], labels)
+    yield _gauge("book_orders", "Resting orders.", sizes, (*labels, "side"))
+
+
+def _counter(name: str, meaning: str, rows: _Rows | float, labels: Sequence[str] = ()) -> Metric:
+    return _fill(CounterMetricFamily(f"wattgate_{name}", meaning, labels=labels), rows)
+
+
+def _gauge(name: str, meaning: str, rows: _Rows | float, labels: Sequence[str] = ()) -> Metric:
+    return _fill(GaugeMetricFamily(f"wattgate_{name}", meaning, labels=labels), rows)
+
+
+def _fill(family: CounterMetricFamily | GaugeMetricFamily, rows: _Rows | float) -> Metric:
+    for values, number in rows if isinstance(rows, Iterable) else [((), rows)]:
+        family.add_metric(values, number)
+    return family
+
+
+def _histogram(name: str, meaning: str, durations: Durations) -> Metric:
+    bounds = [*(str(microseconds / 1e6) for microseconds in BUCKET_MICROSECONDS), "+Inf"]
+    buckets = list(zip(bounds, accumulate(durations.counts), strict=True))
+    return HistogramMetricFamily(f"wattgate_{name}", meaning, buckets, durations.total_nanoseconds / 1e9)
