@@ -105,6 +105,7 @@ class Dictionary:
         trailer: list[Part],
         bodies: dict[bytes, list[Part]],
         standard_tags: list[range],
+        session_tags: set[int],
     ) -> None:
         self.begin_string = begin_string
         self.application_version = application_version  # its ApplVerID; empty before FIXT
@@ -114,6 +115,7 @@ class Dictionary:
         self._trailer = trailer
         self._bodies = bodies
         self._standard_tags = standard_tags
+        self._session_tags = session_tags
         self._data_tags = bytes([tag in fields and fields[tag].form == DATA for tag in range(max(fields) + 1)])
         self._layouts: dict[bytes, Layout] = {}
         self._placed: set[int] = set()
@@ -134,6 +136,10 @@ class Dictionary:
         """FIX leaves the types that start with U to private agreement."""
         return message_type in self._bodies or message_type in self.fields[35].values or message_type.startswith(b"U")
 
+    def knows_tag(self, tag: int, message_type: bytes) -> bool:
+        """Under FIXT, the session's own messages know nothing of the application's fields."""
+        return tag in self._session_tags if is_session_type(message_type) else tag in self.fields
+
     def defines(self, message_type: bytes, tag: i64) -> bool:
         layout = self.layout(message_type)
         return layout is not None and layout.rule(tag) is not None
@@ -149,6 +155,10 @@ class Dictionary:
     def describe(self, tag: int) -> str:
         field = self.fields.get(tag)
         return f"tag {tag}" if field is None else f"{field.name} ({tag})"
+
+
+def is_session_type(message_type: bytes) -> bool:
+    return len(message_type) == 1 and (ord("0") <= message_type[0] <= ord("5") or message_type[0] == ord("A"))
 
 
 def _collect_tags(parts: list[Part], tags: set[int]) -> None:

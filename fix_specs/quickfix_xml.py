@@ -33,6 +33,7 @@ def read_dictionary(*documents: str) -> Dictionary:
         trailer=transport.section("trailer"),
         bodies={message_type: body for file in files for message_type, body in file.bodies().items()},
         standard_tags=[tags for file in files for tags in file.standard_tags()],
+        session_tags={field.tag for field in transport.fields.values()},
     )
 
 

@@ -46,7 +46,7 @@ class Echo(Application):
 
     def received(self, session, message):
         if message.type not in (b"D", b"d"):
-            session.sender.business_reject(message, faults.UNSUPPORTED_TYPE, "Unsupported Message Type")
+            self.refuse(session, message)
             return
         if message.type == b"D":
             if message.flag(tags.POSS_RESEND) and message.get(tags.CL_ORD_ID) in self.seen:
@@ -58,6 +58,18 @@ class Echo(Application):
             tag = message.tags[index]
             if tag == tags.POSS_RESEND or layout.rule(tag).section == BODY:
                 out.raw(b"%d=%b\x01" % (tag, message.value_at(index)))
+        session.sender.send()
+
+    def refuse(self, session, message):
+        if not session.dictionary.application_version:
+            session.sender.business_reject(message, faults.UNSUPPORTED_TYPE, "Unsupported Message Type")
+            return
+        # QuickFIX's application adds DefaultApplVerID here. No dictionary allows that, so the venue's does not.
+        out = session.sender.start(tags.BUSINESS_MESSAGE_REJECT)
+        out.field(tags.REF_SEQ_NUM, message.get(tags.MSG_SEQ_NUM))
+        out.field(tags.REF_MSG_TYPE, message.type)
+        out.number(tags.BUSINESS_REJECT_REASON, faults.UNSUPPORTED_TYPE)
+        out.field(tags.DEFAULT_APPL_VER_ID, session.dictionary.application_version)
         session.sender.send()
 
 

@@ -30,7 +30,7 @@ from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
-from fix_specs.dictionary import Dictionary
+from fix_specs.dictionary import Dictionary, is_session_type
 from gateway.fix import faults, logon, pulse, tags
 from gateway.fix.clock import SECOND, Clock
 from gateway.fix.envelope import Envelope, duplicate_fault, logon_refusal
@@ -349,7 +349,3 @@ class Session:
         self._gap = Gap()
         if was_online:
             self._application.disconnected(self)
-
-
-def is_session_type(message_type: bytes) -> bool:
-    return len(message_type) == 1 and (ord("0") <= message_type[0] <= ord("5") or message_type[0] == ord("A"))

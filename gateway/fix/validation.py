@@ -49,18 +49,23 @@ class _Check:
         return Fault(faults.INVALID_TYPE, None, "MsgType (35) is not a FIX message type")
 
     def _check_fields(self, layout: Layout) -> Fault | None:
+        """A fault in the structure comes before one in a value, which it may have caused."""
         message = self._message
+        wrong_value: Fault | None = None
         for index in range(message.count):
             tag = message.tags[index]
             rule = layout.rule(tag)
-            if rule is not None:
-                fault = self._check_place(rule, index) or self._check_value(rule.field, index)
-            elif layout is self._dictionary.envelope:
-                continue
+            if rule is None:
+                fault = None if layout is self._dictionary.envelope else self._check_stranger(tag, index)
             else:
-                fault = self._check_stranger(tag, index)
+                fault = self._check_value(rule.field, index)
+                if fault is None or rule.opens is None:
+                    wrong_value = wrong_value or fault
+                    fault = self._check_place(rule, index)
             if fault is not None:
                 return fault
+        if wrong_value is not None:
+            return wrong_value
         for required in layout.required:
             if not message.has(required):
                 return self._fault(faults.TAG_MISSING, required, "is required")
@@ -69,7 +74,7 @@ class _Check:
     def _check_stranger(self, tag: i64, index: i64) -> Fault | None:
         if self._dictionary.ignores(tag):
             return self._check_filled(tag, index)
-        if tag in self._dictionary.fields:
+        if self._dictionary.knows_tag(tag, self._message.type):
             return self._fault(faults.TAG_NOT_FOR_TYPE, tag, "does not belong in this message type")
         return self._fault(faults.INVALID_TAG, tag, "is not defined")
 
