@@ -1,0 +1,50 @@
+import itertools
+
+import pytest
+from hypothesis import settings
+
+from tests.support.folders import write_folder
+from tests.support.live import LiveVenue
+from tests.support.rig import START, Rig
+
+settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture
+def new_rig(tmp_path):
+    """Takes `write_folder`'s options. Whatever the test did must replay to the same bytes."""
+    rigs = []
+
+    def make(start=START, **options):
+        rigs.append(Rig(write_folder(tmp_path / f"rig{len(rigs)}", **options), start))
+        return rigs[-1]
+
+    yield make
+    for rig in rigs:
+        rig.kill()
+        rig.check_replay()
+
+
+@pytest.fixture
+def rig(new_rig):
+    return new_rig()
+
+
+@pytest.fixture
+def new_venue(tmp_path):
+    """Takes `write_folder`'s options, and gives a venue that has not started."""
+    venues, numbers = [], itertools.count()
+
+    def make(**options):
+        venues.append(LiveVenue(write_folder(tmp_path / f"venue{next(numbers)}", **options)))
+        return venues[-1]
+
+    yield make
+    for venue in venues:
+        venue.kill()
+
+
+@pytest.fixture
+def venue(new_venue):
+    return new_venue().start()

@@ -1,0 +1,93 @@
+"""FIX as text, with `|` for SOH. It shares no code with the product, so it checks the product's framing too."""
+
+from datetime import UTC, datetime
+from decimal import Decimal
+
+SYMBOL = "HU-BL-M-2031-03"
+ALGO = "453=2|448=7001|447=P|452=122|2376=22|448=7001|447=P|452=12|2376=22|"
+NUMERIC_TAGS = {6, 14, 31, 32, 38, 44, 151}
+
+
+class Received(dict):
+    """Tag to first value. `fields` has them all, in order."""
+
+    def __init__(self, raw):
+        self.raw = raw
+        pairs = (field.partition("=") for field in raw.decode("latin-1").split("\x01")[:-1])
+        self.fields = [(int(tag), value) for tag, _, value in pairs]
+        super().__init__(reversed(self.fields))
+
+    def __repr__(self):
+        return self.raw.decode("latin-1").replace("\x01", "|")
+
+    def check(self, wanted):
+        """Numbers compare as numbers and Text by its start. `tag=` means that the tag is absent."""
+        for field in wanted.strip("|").split("|"):
+            tag, _, value = field.partition("=")
+            got = self.get(int(tag))
+            if not value or got is None:
+                agrees = not value and got is None
+            elif int(tag) in NUMERIC_TAGS:
+                agrees = Decimal(got) == Decimal(value)
+            else:
+                agrees = got.startswith(value) if tag == "58" else got == value
+            assert agrees, f"wanted {field} in {self}"
+        return self
+
+
+def frame(version, body):
+    data = body.replace("|", "\x01").encode("latin-1")
+    data = f"8={version}\x019={len(data)}\x01".encode() + data
+    return data + b"10=%03d\x01" % (sum(data) % 256)
+
+
+def take_messages(buffer):
+    """Removes the whole messages from the front of a bytearray, and checks their lengths and checksums."""
+    messages, start = [], 0
+    while (length_at := buffer.find(b"\x019=", start)) >= 0 and (body := buffer.find(1, length_at + 1) + 1):
+        end = body + int(buffer[length_at + 3 : body - 1])
+        if end + 7 > len(buffer):
+            break
+        assert buffer[end : end + 7] == b"10=%03d\x01" % (sum(buffer[start:end]) % 256), buffer[start : end + 7]
+        messages.append(Received(bytes(buffer[start : end + 7])))
+        start = end + 7
+    del buffer[:start]
+    return messages
+
+
+def stamp(moment=None):
+    return f"{(moment or datetime.now(UTC)).astimezone(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+
+def order(name, side, quantity, price, more="", symbol=SYMBOL):
+    """The body of a NewOrderSingle. NOW stands for the sender's time."""
+    return f"11={name}|21=1|55={symbol}|54={1 if side == 'buy' else 2}|60=NOW|38={quantity}|40=2|44={price}|{more}"
+
+
+def replace(old, name, side, quantity, price, more="", symbol=SYMBOL):
+    return f"41={old}|" + order(name, side, quantity, price, more, symbol)
+
+
+def cancel(old, name, side, symbol=SYMBOL):
+    return f"41={old}|11={name}|55={symbol}|54={1 if side == 'buy' else 2}|60=NOW|"
+
+
+class Numbering:
+    """A member's side of the header."""
+
+    def __init__(self, user, version, number=1):
+        self.user, self.version, self.number = user, version, number
+
+    def now(self):
+        return datetime.now(UTC)
+
+    def encode(self, kind, body="", number=None):
+        """Takes the next number, unless it is given one."""
+        if number is None:
+            number, self.number = self.number, self.number + 1
+        text = f"35={kind}|34={number}|49={self.user}|52=NOW|56=VENUE|{body}"
+        return frame(self.version, text.replace("=NOW|", f"={stamp(self.now())}|"))
+
+    def logon_body(self, password, more="", heartbeat=30):
+        version = "1137=9|" if self.version == "FIXT.1.1" else ""
+        return f"98=0|108={heartbeat}|{more}553={self.user}|554={password}|{version}"

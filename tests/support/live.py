@@ -1,0 +1,110 @@
+"""A venue in a process of its own, and a member on a real socket."""
+
+import asyncio
+import os
+import re
+import subprocess
+import sys
+import time
+import urllib.request
+from collections import deque
+from pathlib import Path
+
+import gateway
+from tests.support.fix import Numbering, take_messages
+from tests.support.folders import PASSWORD, USERS
+
+PATIENCE = 60  # seconds; only a failing test waits this long
+# The same build as the tests have imported, wherever the command runs.
+WATTGATE = [sys.executable, "-P", "-m", "gateway.cli"]
+ENVIRONMENT = os.environ | {"PYTHONPATH": str(Path(gateway.__file__).parents[1])}
+
+
+def wattgate(*words, **options):
+    command = [*WATTGATE, *map(str, words)]
+    return subprocess.run(command, env=ENVIRONMENT, capture_output=True, text=True, timeout=PATIENCE, **options)
+
+
+def wait_for(condition, what="the condition"):
+    deadline = time.monotonic() + PATIENCE
+    while not (outcome := condition()):
+        assert time.monotonic() < deadline, f"waited in vain for {what}"
+        time.sleep(0.02)
+    return outcome
+
+
+class LiveVenue:
+    def __init__(self, folder):
+        self.folder = folder
+        self.process = self.port = self.http_port = None
+        self._log = folder / "serve.log"
+
+    def start(self, *words, **options):
+        with self._log.open("w") as log:
+            command = [*WATTGATE, "serve", *words]
+            self.process = subprocess.Popen(command, cwd=self.folder, env=ENVIRONMENT, stderr=log, **options)
+
+        def addresses():
+            assert self.process.poll() is None, self.log()
+            return re.search(r"Serving FIX on \S+:(\d+) and HTTP on \S+:(\d+)", self.log())
+
+        self.port, self.http_port = map(int, wait_for(addresses, "the venue to serve").groups())
+        return self
+
+    def log(self):
+        return self._log.read_text()
+
+    def get(self, path):
+        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        with direct.open(f"http://127.0.0.1:{self.http_port}{path}", timeout=PATIENCE) as answer:
+            return answer.read().decode()
+
+    def stop(self):
+        self.process.terminate()
+        return self.process.wait(PATIENCE)
+
+    def kill(self):
+        if self.process is not None:
+            self.process.kill()
+            self.process.wait()
+
+    async def log_on(self, user, number=1, more="", heartbeat=30):
+        client = await Client(user, USERS.get(user, "FIX.4.4"), number).connect(self.port)
+        client.send("A", client.logon_body(PASSWORD, more, heartbeat))
+        await client.expect("35=A")
+        return client
+
+
+class Client(Numbering):
+    async def connect(self, port, **options):
+        self.reader, self.writer = await asyncio.open_connection("127.0.0.1", port, **options)
+        self._bytes, self._waiting = bytearray(), deque()
+        return self
+
+    def send(self, kind, body="", number=None):
+        self.writer.write(self.encode(kind, body, number))
+
+    async def read(self):
+        """The next message, or None once the venue has closed."""
+        while not self._waiting:
+            try:
+                data = await asyncio.wait_for(self.reader.read(1 << 16), PATIENCE)
+            except ConnectionError:
+                return None
+            if not data:
+                return None
+            self._bytes += data
+            self._waiting.extend(take_messages(self._bytes))
+        return self._waiting.popleft()
+
+    async def expect(self, wanted):
+        message = await self.read()
+        assert message is not None, f"{self.user}: wanted {wanted}, was disconnected"
+        return message.check(wanted)
+
+    async def ask(self, kind, body, wanted):
+        self.send(kind, body)
+        return await self.expect(wanted)
+
+    def close(self):
+        self.writer.transport.abort()

@@ -1,0 +1,138 @@
+"""The real engine and journal without sockets, on a clock that the test moves."""
+
+from datetime import UTC, datetime
+
+from gateway.engine import Engine
+from gateway.fix import logon
+from gateway.fix.link import Link
+from gateway.fix.logon import Verdict
+from gateway.folder.load import load_folder
+from gateway.journal.journal import Journal
+from gateway.journal.records import decode_batch
+from gateway.journal.segment_reader import SegmentReader
+from gateway.replay import Replay
+from gateway.server.outbox import Outbox
+from tests.support.fix import Numbering, take_messages
+from tests.support.folders import PASSWORD
+
+START = datetime(2030, 6, 12, 10, tzinfo=UTC)  # a Wednesday
+
+
+class Rig:
+    def __init__(self, folder, start=START):
+        self.folder = folder
+        self.time, self.steady = int(start.timestamp()) * 10**9, 10**12
+        self.peers = {}
+        self.engine = None
+        self.start()
+
+    def start(self, **options):
+        self.settings = load_folder(self.folder).settings
+        journal = Journal(self.folder / "data", syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
+        try:
+            engine = Engine(journal, lambda: (self.time, self.steady))
+            engine.start(self.settings, **options)
+        except BaseException:
+            journal.close()
+            raise
+        self.engine = engine
+
+    def kill(self):
+        """What was not committed is lost, and nobody is told."""
+        if self.engine is not None:
+            self.engine.journal.close()
+            self.engine.core.venue.register.discard_all()
+        self.engine, self.peers = None, {}
+
+    def restart(self, **options):
+        self.kill()
+        self.start(**options)
+
+    def now(self):
+        return datetime.fromtimestamp(self.time / 1e9, UTC)
+
+    def wait(self, seconds):
+        """Moves both clocks, and lets the venue notice."""
+        self.time += round(seconds * 1e9)
+        self.steady += round(seconds * 1e9)
+        if self.engine is not None:
+            self.engine.tick()
+            self.commit()
+
+    def wait_until(self, moment):
+        self.wait(moment.timestamp() - self.time / 1e9)
+
+    def commit(self):
+        for link, output, closes in self.engine.commit():
+            peer = self.peers[link]
+            peer.outbox.add(output)
+            peer.is_closed |= closes
+
+    def connect(self, user, number=1, version=None):
+        peer = Peer(self, user, version or next(each.fix for each in self.settings.users if each.name == user), number)
+        self.peers[peer.link] = peer
+        return peer
+
+    def log_on(self, user, number=1, more="", heartbeat=0):
+        """Without heartbeats unless asked, so that time can pass."""
+        peer = self.connect(user, number)
+        peer.send("A", peer.logon_body(PASSWORD, more, heartbeat))
+        peer.expect("35=A")
+        return peer
+
+    def batches(self):
+        return [decode_batch(record) for _, record in SegmentReader(self.folder / "data").scan()]
+
+    def events(self):
+        return [event for batch in self.batches() for step in batch.steps for event in step.events]
+
+    def check_replay(self):
+        replay = Replay()
+        for batch in self.batches():
+            assert (difference := replay.difference(batch)) is None, difference
+
+
+class Peer(Numbering):
+    def __init__(self, rig, user, version, number):
+        super().__init__(user, version, number)
+        self.rig = rig
+        self.link = Link()
+        self.outbox = Outbox(rig.engine.resend)
+        self.is_closed = False
+        self.verdict = None  # in place of the one that the password earns
+        self._bytes, self._waiting = bytearray(), []
+
+    def now(self):
+        return self.rig.now()
+
+    def write(self, data, commit=True):
+        credentials = self.rig.engine.receive(self.link, data)
+        if credentials is not None:
+            is_right = credentials.password == PASSWORD.encode()
+            earned = Verdict() if is_right else Verdict(logon.BAD_CREDENTIALS, "Invalid username or password")
+            self.rig.engine.admit(self.link, self.verdict or earned)
+        if commit:
+            self.rig.commit()
+
+    def send(self, kind, body="", number=None):
+        self.write(self.encode(kind, body, number))
+
+    def drop(self):
+        self.rig.engine.drop(self.link, "the peer closed the connection")
+        self.rig.commit()
+
+    def drain(self):
+        """Everything that has not been read yet."""
+        while self.outbox:
+            self._bytes += self.outbox.take()
+        messages, self._waiting = self._waiting + take_messages(self._bytes), []
+        return messages
+
+    def expect(self, wanted):
+        self._waiting = self.drain()
+        assert self._waiting, f"{self.user}: wanted {wanted}, got nothing"
+        return self._waiting.pop(0).check(wanted)
+
+    def ask(self, kind, body, wanted):
+        self.send(kind, body)
+        return self.expect(wanted)
