@@ -1,27 +1,78 @@
 """Compiles the synchronous core with mypyc. Without a C compiler, the same source is installed interpreted."""
 
-import os
-import shutil
+import ast
 import sys
-import sysconfig
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
-from setuptools import setup
+from setuptools import Distribution, Extension, setup
+from setuptools.errors import CCompilerError, ExecError, PlatformError
 
-COMPILED = [
+CORE = [
     "fix_specs/dictionary.py",
-    "matching/*.py",
-    "gateway/fix/*.py",
-    "gateway/venue/*.py",
-    "gateway/entry/*.py",
+    "matching/**/*.py",
+    "gateway/fix/**/*.py",
+    "gateway/venue/**/*.py",
+    "gateway/entry/**/*.py",
     "gateway/core.py",
     "gateway/journal/sent.py",
     "gateway/journal/state.py",
     "monitoring/tally.py",
 ]
-# msgspec's Structs cannot be compiled, and the rest is not on an order's path.
-INTERPRETED = {"__init__", "records", "logon", "schedule", "settings", "events", "refusal", "contracts", "trading_day"}
+# An editable install is not among these: an extension beside its source would hide every later edit.
+COMPILING_COMMANDS = {"bdist_wheel", "build", "build_ext", "install"}
 
-from mypyc.build import mypycify
-paths = sorted(str(p) for pattern in COMPILED for p in Path().glob(pattern) if p.stem not in INTERPRETED)
-setup(ext_modules=mypycify(["--config-file=/dev/null", *paths], group_name="gateway.compiled", debug_level="0", multi_file=False))
+
+def compiled_modules() -> list[str]:
+    """All of the core but the modules that define a msgspec Struct, whose metaclass mypyc cannot serve."""
+    paths = {path for pattern in CORE for path in Path().glob(pattern) if path.name != "__init__.py"}
+    return sorted(str(path) for path in paths - _struct_modules(paths))
+
+
+def _struct_modules(paths: set[Path]) -> set[Path]:
+    classes = [
+        (path, node.name, {ast.unparse(base).partition("[")[0].rpartition(".")[2] for base in node.bases})
+        for path in paths
+        for node in ast.walk(ast.parse(path.read_bytes(), path))
+        if isinstance(node, ast.ClassDef)
+    ]
+    structs = {"Struct"}
+    while heirs := {name for _, name, bases in classes if bases & structs} - structs:
+        structs |= heirs
+    return {path for path, _, bases in classes if bases & structs}
+
+
+def can_compile(scratch: Path) -> bool:
+    """Tries an empty extension, so that a fault in our own code is never taken for a missing compiler."""
+    source = scratch / "probe.c"
+    source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n")
+    command = Distribution({"ext_modules": [Extension("probe", [str(source)])]}).get_command_obj("build_ext")
+    command.build_lib = command.build_temp = str(scratch / "probe")
+    try:
+        command.ensure_finalized()
+        command.run()
+    except (CCompilerError, ExecError, PlatformError) as error:
+        print(f"wattgate: no working C compiler or no Python headers; installing interpreted: {error}", file=sys.stderr)
+        return False
+    return True
+
+
+def extensions(scratch: Path) -> list[Extension]:
+    if COMPILING_COMMANDS.isdisjoint(sys.argv) or not can_compile(scratch):
+        return []
+    from mypyc.build import mypycify
+
+    # A build has few of the run-time libraries at hand. `make lint` checks the types against all of them.
+    options = ["--config-file=", "--ignore-missing-imports", f"--cache-dir={scratch / 'mypy'}"]
+    modules: list[Extension] = mypycify(
+        [*options, *compiled_modules()], group_name="gateway.compiled", debug_level="0", target_dir=str(scratch / "c")
+    )
+    for module in modules:  # a newer compiler's new warning must not stop an install
+        module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]
+    return modules
+
+
+if __name__ == "__main__":
+    # Always a fresh folder: setuptools would ship whatever an earlier build had left in build/.
+    with TemporaryDirectory(prefix="wattgate-build-") as folder:
+        setup(ext_modules=extensions(Path(folder)), options={"build": {"build_base": folder}})

@@ -38,12 +38,15 @@ class _LazyGroup(click.Group):
 
 def _version(context: click.Context, _: click.Parameter, wanted: bool) -> None:
     if wanted:
-        from importlib import metadata  # slow to import
+        from importlib import metadata  # these are slow to import
+
+        from gateway.server.process import BUILD
 
         try:
-            click.echo(f"wattgate {metadata.version('wattgate')}")
+            version = metadata.version("wattgate")
         except metadata.PackageNotFoundError:
-            click.echo("wattgate (run from source, not installed)")
+            version = "(not installed)"
+        click.echo(f"wattgate {version}, {BUILD}")
         context.exit()
 
 
