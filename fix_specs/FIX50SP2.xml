@@ -125,7 +125,8 @@
         <field name="PartyID" required="N"/>
         <field name="PartyIDSource" required="N"/>
         <field name="PartyRole" required="N"/>
-        <field name="PartyRoleQualifier" required="N"/>
+        <!-- Engines whose dictionary lacks it put it last. -->
+        <field name="PartyRoleQualifier" required="N" anyOrder="Y"/>
         <group name="NoPartySubIDs" required="N">
           <field name="PartySubID" required="N"/>
           <field name="PartySubIDType" required="N"/>

@@ -24,6 +24,8 @@ HEADER: Final = 0
 BODY: Final = 1
 TRAILER: Final = 2
 
+ANYWHERE: Final = -1  # the position of a member that may stand anywhere in its entry but first
+
 MAX_TAG: Final = 65_535
 MAX_GROUP_DEPTH: Final = 8
 
@@ -43,9 +45,10 @@ class Field:
 class Part:
     """A field's place in a message, as the dictionary lists it. With members, it counts a group."""
 
-    def __init__(self, field: Field, required: bool, members: list[Part]) -> None:
+    def __init__(self, field: Field, required: bool, members: list[Part], is_ordered: bool) -> None:
         self.field = field
         self.required = required
+        self.is_ordered = is_ordered
         self.members = members
 
 
@@ -64,10 +67,11 @@ class Group:
 class Rule:
     """How one message type treats one tag."""
 
-    def __init__(self, field: Field, section: i64, within: Group | None, opens: Group | None) -> None:
+    def __init__(self, field: Field, section: i64, within: Group | None, position: i64, opens: Group | None) -> None:
         self.field = field
         self.section = section
         self.within = within
+        self.position = position  # among its group's members
         self.opens = opens
 
 
@@ -83,11 +87,11 @@ class Layout:
         self._add(trailer, TRAILER, None)
 
     def _add(self, parts: list[Part], section: i64, within: Group | None) -> None:
-        for part in parts:
+        for position, part in enumerate(parts):
             tag = part.field.tag
             opens = Group(part, within) if part.members else None
             self.rules.extend([None] * (tag + 1 - len(self.rules)))
-            self.rules[tag] = Rule(part.field, section, within, opens)
+            self.rules[tag] = Rule(part.field, section, within, position if part.is_ordered else ANYWHERE, opens)
             self._add(part.members, section, opens)
 
     def rule(self, tag: i64) -> Rule | None:

@@ -74,7 +74,8 @@ class _File:
             name = element.attrib["name"]
             required = binding and element.get("required") == "Y"
             if element.tag != "component":
-                parts.append(Part(self.fields[name], required, self._parts(element)))
+                is_ordered = element.get("anyOrder") != "Y"
+                parts.append(Part(self.fields[name], required, self._parts(element), is_ordered))
                 continue
             if (name, required) not in self._expanded:
                 self._expanded[name, required] = self._parts(self._components[name], required)

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from fix_specs.dictionary import Dictionary
 from gateway.fix import logon, tags
+from gateway.fix.blanking import blanked
 from gateway.fix.clock import Clock
 from gateway.fix.envelope import Envelope
 from gateway.fix.link import Link
@@ -14,7 +15,7 @@ from gateway.fix.message import Message
 from gateway.fix.sender import write_logout
 from gateway.fix.session import ONLINE, Application, Session
 from gateway.fix.stream import Outbound, Stream
-from gateway.fix.validation import parse
+from gateway.fix.validation import parse, parse_verbatim
 from gateway.fix.writer import Writer
 
 
@@ -52,7 +53,7 @@ class Acceptor:
         """Reads a connection's first frame. It changes no session, as nobody knows yet who sent it."""
         message = self.message
         dictionary = self._dictionary_of(frame)
-        if dictionary is None or not parse(message, frame, dictionary) or message.type != tags.LOGON:
+        if dictionary is None or not parse_verbatim(message, frame, dictionary) or message.type != tags.LOGON:
             self.turn_away_silently(link, "the first message is not a Logon in a supported FIX version")
             return None
         envelope = Envelope(dictionary, message.get(tags.SENDER_COMP_ID), self.comp_id, self._clock)
@@ -60,11 +61,11 @@ class Acceptor:
         if fault is not None:
             self._turn_away(link, dictionary, Verdict(logon.NOT_ALLOWED_NOW, fault.text))
             return None
-        link.logon = message.without_secrets()
         sender, username = message.text(tags.SENDER_COMP_ID), message.text(tags.USERNAME)
         session = self.sessions.get(sender)
         is_second_login = session is not None and session.state == ONLINE  # it must change nothing
         new_password = b"" if is_second_login else message.get(tags.NEW_PASSWORD)
+        link.logon = blanked(message, dictionary)
         return Credentials(sender, username, message.get(tags.PASSWORD), new_password)
 
     def session_for(self, link: Link, verdict: Verdict) -> Session | None:

@@ -1,6 +1,5 @@
 """A received message, as positions in its frame. Nothing is copied until it is asked for."""
 
-import re
 from typing import Final, final
 
 from librt.vecs import vec
@@ -9,19 +8,11 @@ from mypy_extensions import i64
 from fix_specs.dictionary import LENGTH, MAX_TAG, Dictionary
 from gateway.fix import faults, tags
 from gateway.fix.faults import Fault
-from gateway.fix.framing import MAX_BODY, SOH, TRAILER_SIZE, frame
+from gateway.fix.framing import MAX_BODY, SOH, TRAILER_SIZE
 from gateway.fix.values import read_count, read_seconds
 
 _MAX_FIELDS: Final = MAX_BODY // 3 + 16
 _MAX_TAG_DIGITS: Final = 9
-_SECRET_TAGS: Final = (
-    tags.PASSWORD,
-    tags.NEW_PASSWORD,
-    tags.RAW_DATA,
-    tags.ENCRYPTED_PASSWORD,
-    tags.ENCRYPTED_NEW_PASSWORD,
-)
-_SECRETS: Final = re.compile(rb"(\x010*(?:%b)=)([^\x01]+)" % b"|".join([b"%d" % tag for tag in _SECRET_TAGS]))
 
 
 @final
@@ -32,6 +23,7 @@ class Message:
         self.frame = b""
         self.type = b""
         self.fault: Fault | None = None
+        self.is_opaque = False  # it has a data field, or a body that no dictionary describes
         self.count: i64 = 0
         self.tags = vec[i64]([0] * _MAX_FIELDS)
         self.starts = vec[i64]([0] * _MAX_FIELDS)
@@ -43,6 +35,7 @@ class Message:
         """Splits a frame into fields. False: it is garbled, and must be ignored."""
         self.frame = data
         self.fault = None
+        self.is_opaque = False
         self.count = 0
         at: i64 = 0
         while at < len(data):
@@ -50,7 +43,7 @@ class Message:
             if at < 0:
                 break
         self.type = self.get(tags.MSG_TYPE)
-        return bool(self.type) and (at >= 0 or self.fault is not None)
+        return bool(self.type) and (at >= 0 or (self.fault is not None and self.has(tags.MSG_SEQ_NUM)))
 
     def index(self, tag: i64) -> i64:
         """Of the tag's first field, or -1."""
@@ -101,14 +94,12 @@ class Message:
         return matched == len(value)
 
     def without_secrets(self) -> bytes:
-        """The frame with its passwords blanked. Loading it has the same effect on a session."""
-        if self.fault is None and not self._has_secret():
-            return self.frame
-        body = self.frame[self.ends[1] + 1 : len(self.frame) - TRAILER_SIZE]
-        blanked = _SECRETS.sub(_blank, body)
-        return self.frame if blanked == body else frame(self.get(tags.BEGIN_STRING), blanked)
+        """The frame, which `parse` has blanked."""
+        return self.frame
 
-    def _has_secret(self) -> bool:
+    def may_hold_secret(self) -> bool:
+        if self.fault is not None or self.is_opaque:
+            return True
         return self.type == tags.LOGON or self.has(tags.PASSWORD) or self.has(tags.NEW_PASSWORD)
 
     def _read_field(self, at: i64, dictionary: Dictionary) -> i64:
@@ -142,6 +133,7 @@ class Message:
         return end + 1
 
     def _end_of_data(self, tag: i64, start: i64, dictionary: Dictionary) -> i64:
+        self.is_opaque = True
         before = self.count - 1
         counter = dictionary.fields.get(self.tags[before])
         if counter is None or counter.form != LENGTH:
@@ -165,9 +157,3 @@ class Message:
     def _blame(self, reason: int, tag: int, text: str) -> None:
         if self.fault is None:
             self.fault = Fault(reason, tag, text)
-
-
-def _blank(secret: re.Match[bytes]) -> bytes:
-    # A data field must keep its stated length. A password must not give its own away.
-    is_data = int(secret[1][1:-1].lstrip(b"0")) not in (tags.PASSWORD, tags.NEW_PASSWORD)
-    return secret[1] + (b"*" * len(secret[2]) if is_data else b"*")

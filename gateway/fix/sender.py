@@ -83,6 +83,8 @@ class Sender:
         self.send(is_report=False)
 
     def business_reject(self, message: Message, reason: int, text: str) -> None:
+        if message.type == tags.BUSINESS_MESSAGE_REJECT:
+            return  # two engines would refuse each other's refusals for ever
         if self.dictionary.layout(tags.BUSINESS_MESSAGE_REJECT) is None:
             out = self._start_answer(tags.REJECT, message)
         else:

@@ -125,8 +125,9 @@ class Session:
         self.stream.forget_unsent()
         self.sender.logon(message, verdict)
         if message.has(tags.NEXT_EXPECTED_MSG_SEQ_NUM):
-            # Each side has told the other what it lacks, so neither asks.
-            self._resend(message.number(tags.NEXT_EXPECTED_MSG_SEQ_NUM), next_out - 1)
+            # Each side has told the other what it lacks, so neither asks. FIX wants our Logon gap-filled too.
+            if (wanted := message.number(tags.NEXT_EXPECTED_MSG_SEQ_NUM)) < next_out:
+                self._resend(wanted, next_out)
             self._note_request()
         self._ask_if_missing()
         if resets:
@@ -176,27 +177,20 @@ class Session:
         if breach is not None:
             self._count_if_expected(number)
             self._reject(message, breach)
+        elif message.type == tags.SEQUENCE_RESET and not message.flag(tags.GAP_FILL_FLAG):
+            self._move_on(message, lowest=self.stream.next_in)
+        elif number < self.stream.next_in and message.flag(tags.POSS_DUP_FLAG):
+            return False
         elif message.type == tags.LOGOUT:
             self._count_if_expected(number)
             self.sender.logout("")
             self.disconnect("the member logged out")
-        elif message.type == tags.SEQUENCE_RESET and not message.flag(tags.GAP_FILL_FLAG):
-            self._move_on(message, lowest=self.stream.next_in)
-        elif (
-            message.type == tags.LOGON
-            and message.flag(tags.RESET_SEQ_NUM_FLAG)
-            and not message.flag(tags.POSS_DUP_FLAG)
-        ):
+        elif message.type == tags.LOGON and _resets(message):
             self._answer_logon(message, Verdict(), [])
-        elif message.type == tags.RESEND_REQUEST and number > self.stream.next_in:
+        elif message.type == tags.RESEND_REQUEST and number != self.stream.next_in:
             self._serve_resend(message)
-            self._hold(number, ALREADY_HANDLED)
-        elif (
-            message.type == tags.RESEND_REQUEST
-            and number < self.stream.next_in
-            and not message.flag(tags.POSS_DUP_FLAG)
-        ):
-            self._serve_resend(message)
+            if number > self.stream.next_in:
+                self._hold(number, ALREADY_HANDLED)
         else:
             return False
         return True
@@ -204,7 +198,7 @@ class Session:
     def _receive_in_order(self, message: Message, number: i64) -> None:
         expected = self.stream.next_in
         if number > expected:
-            self._hold(number, message.without_secrets())
+            self._hold(number, message.frame)
             return
         if number < expected and not message.flag(tags.POSS_DUP_FLAG):
             self.end(f"MsgSeqNum too low, expecting {expected} but received {number}", logon.NUMBER_TOO_LOW)
@@ -349,3 +343,7 @@ class Session:
         self._gap = Gap()
         if was_online:
             self._application.disconnected(self)
+
+
+def _resets(their_logon: Message) -> bool:
+    return their_logon.flag(tags.RESET_SEQ_NUM_FLAG) and not their_logon.flag(tags.POSS_DUP_FLAG)

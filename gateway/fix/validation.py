@@ -6,15 +6,29 @@ from typing import final
 
 from mypy_extensions import i64
 
-from fix_specs.dictionary import HEADER, TEXT, WORDS, Dictionary, Field, Group, Layout, Rule
+from fix_specs.dictionary import ANYWHERE, HEADER, TEXT, WORDS, Dictionary, Field, Group, Layout, Rule
 from gateway.fix import faults
+from gateway.fix.blanking import blanked
 from gateway.fix.faults import Fault
 from gateway.fix.message import Message
 from gateway.fix.values import is_well_formed
 
 
 def parse(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
-    """Loads the frame and sets the message's first fault. False: it is garbled."""
+    """Loads the frame with its passwords blanked, and sets the message's first fault. False: it is garbled.
+
+    A session so acts on exactly the bytes that the journal keeps, and that a replay will read.
+    """
+    while parse_verbatim(message, frame, dictionary):
+        if not message.may_hold_secret():
+            return True
+        frame = blanked(message, dictionary)
+        if frame == message.frame:
+            return True
+    return False
+
+
+def parse_verbatim(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
     if not message.load(frame, dictionary):
         return False
     if message.fault is None:
@@ -30,6 +44,7 @@ class _OpenGroup:
         self.outer = outer
         self.entries: i64 = 0
         self.entry_start: i64 = 0
+        self.position: i64 = 0  # of the entry's latest member
 
 
 @final
@@ -45,6 +60,7 @@ class _Check:
         if layout is not None:
             return self._check_fields(layout)
         if self._dictionary.knows_type(self._message.type):
+            self._message.is_opaque = True
             return self._check_fields(self._dictionary.envelope)  # the application will refuse it
         return Fault(faults.INVALID_TYPE, None, "MsgType (35) is not a FIX message type")
 
@@ -117,7 +133,7 @@ class _Check:
                 return fault
             group = self._open = group.outer
         if group is not None:
-            fault = self._check_member(group, tag, index)
+            fault = self._check_member(group, rule, index)
             if fault is not None:
                 return fault
         elif rule.within is not None:
@@ -128,15 +144,22 @@ class _Check:
             self._open = _OpenGroup(rule.opens, self._message.number_at(index), group)
         return None
 
-    def _check_member(self, group: _OpenGroup, tag: i64, index: i64) -> Fault | None:
-        if tag == group.group.first_tag:
+    def _check_member(self, group: _OpenGroup, rule: Rule, index: i64) -> Fault | None:
+        if rule.position == 0:
             fault = self._check_entry(group, index)
             group.entries += 1
             group.entry_start = index
+            group.position = 0
             return fault
+        if group.entries and rule.position > group.position:
+            group.position = rule.position
+            return None
+        tag = rule.field.tag
         if not group.entries or self._stands_between(tag, group.entry_start, index):
             first = self._dictionary.describe(group.group.first_tag)
             return self._fault(faults.GROUP_OUT_OF_ORDER, tag, f"is out of order: each entry starts with {first}")
+        if rule.position != ANYWHERE:
+            return self._fault(faults.GROUP_OUT_OF_ORDER, tag, "is out of order: an entry keeps the dictionary's order")
         return None
 
     def _check_closing(self, group: _OpenGroup, index: i64) -> Fault | None:

@@ -4,8 +4,9 @@ import asyncio
 import logging
 import socket
 import ssl
+from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol, cast
+from typing import Protocol, TypeVar, cast
 
 from gateway.errors import UserError
 from gateway.fix.link import Link
@@ -23,12 +24,17 @@ STALL_SECONDS = 30.0
 LINGER_SECONDS = 2.0
 _FAIR_READ = 64 << 10  # after this much, the others get their turn
 
+_Argument = TypeVar("_Argument")
+
 
 class Gatekeeper(Protocol):
     async def check(self, credentials: Credentials, address: str, certificate_name: str | None) -> Verdict: ...
 
 
 class Owner(Protocol):
+    def charge(self, connection: "Connection", size: int) -> None:
+        """It has sent this much more, and has not logged on."""
+
     def release(self, connection: "Connection") -> None:
         """It has logged on, or is gone."""
 
@@ -44,16 +50,18 @@ class Connection(asyncio.Protocol):
         self._loop = asyncio.get_running_loop()
         self._outbox = Outbox(driver.engine.resend)
         self._transport: asyncio.Transport | None = None
-        self._task: asyncio.Task[object] | None = None  # the handshake, then the password check
+        self._socket: socket.socket | None = None  # until the loop takes it over, and with it the duty to close it
+        self._task: asyncio.Task[None] | None = None  # the handshake, then the password check
         self._timer: asyncio.TimerHandle | None = None
         self._unread = 0  # bytes taken in since the last commit
         self._is_blocked = self._is_pumping = self._is_closing = self._is_gone = False
-        self._set_timer(LOGON_SECONDS, f"no Logon within {LOGON_SECONDS:g} s")
+        self._has_sent_all = self._has_heard_all = False
+        self._set_timer(LOGON_SECONDS, self.abort, f"no Logon within {LOGON_SECONDS:g} s")
         driver.attach(self.link, self)
 
     def open(self, accepted: socket.socket, tls: ssl.SSLContext | None) -> None:
-        self._task = self._loop.create_task(self._loop.connect_accepted_socket(lambda: self, accepted, ssl=tls))
-        self._task.add_done_callback(lambda task: self._opened(task, accepted))
+        self._socket = accepted
+        self._task = self._loop.create_task(self._shake_hands(accepted, tls))
 
     def abort(self, reason: str) -> None:
         """Ends it at once. What it was not sent stays in the journal."""
@@ -67,6 +75,9 @@ class Connection(asyncio.Protocol):
         for pending in (self._task, self._timer):
             if pending is not None:
                 pending.cancel()
+        self._task = self._timer = None  # a cancelled task's traceback would keep us, and our buffers, alive
+        if self._socket is not None:
+            self._socket.close()
         if self._transport is not None:
             self._transport.abort()
         if self.link.user:
@@ -85,14 +96,15 @@ class Connection(asyncio.Protocol):
     def data_received(self, data: bytes) -> None:
         credentials = self._driver.run(self._engine.receive, self.link, data)
         if credentials is not None:
-            self._set_timer(None)
+            self._clear_timer()
             self._task = self._loop.create_task(self._log_on(credentials))
         if len(data) >= _FAIR_READ or not self.link.user:
             self._hold_back(len(data))
 
     def eof_received(self) -> bool:
-        """What it asked before still gets its answers."""
-        if self._is_closing or not self.link.user or self._transport is None or not self._transport.can_write_eof():
+        """What it asked before still gets its answers. A Logon that still waits is dropped, and so changes nothing."""
+        self._has_heard_all = True
+        if self._has_sent_all or not self.link.user or self._transport is None or not self._transport.can_write_eof():
             return False
         self._driver.run(self._engine.drop, self.link, "the peer closed the connection")
         return True
@@ -100,11 +112,12 @@ class Connection(asyncio.Protocol):
     def connection_lost(self, exc: Exception | None) -> None:
         self.abort("the peer closed the connection" if exc is None else f"the connection broke ({type(exc).__name__})")
 
-    def _opened(self, task: asyncio.Task[object], accepted: socket.socket) -> None:
-        if task.cancelled() or task.exception() is not None:
-            self.abort("the TLS handshake failed")
-            with suppress(OSError):
-                accepted.close()
+    async def _shake_hands(self, accepted: socket.socket, tls: ssl.SSLContext | None) -> None:
+        self._socket = None
+        try:
+            await self._loop.connect_accepted_socket(lambda: self, accepted, ssl=tls)
+        except OSError as error:
+            self.abort(f"the handshake failed ({getattr(error, 'reason', None) or type(error).__name__})")
 
     async def _log_on(self, credentials: Credentials) -> None:
         assert self._transport is not None
@@ -127,6 +140,8 @@ class Connection(asyncio.Protocol):
             self._transport.pause_reading()
             if self.link.user or self.link.is_closed:
                 self._loop.call_soon(self._read_on)
+        if not self.link.user and not self.link.is_closed:
+            self._owner.charge(self, size)
 
     def _read_on(self) -> None:
         if self._unread >= _FAIR_READ and self._transport is not None and not self._transport.is_closing():
@@ -142,20 +157,29 @@ class Connection(asyncio.Protocol):
         self._outbox.add(output)
         if closes:
             self._is_closing = True
-            self._set_timer(LINGER_SECONDS, "closed")
+            self._set_timer(LINGER_SECONDS, self.abort, "closed")
         if not self._is_pumping:
             self._pump()
 
     def pause_writing(self) -> None:
         self._is_blocked = True
         if not self._is_closing:
-            self._set_timer(STALL_SECONDS, f"slow reader: it took nothing for {STALL_SECONDS:g} s")
+            self._watch_reader()
 
     def resume_writing(self) -> None:
         self._is_blocked = False
         if not self._is_closing:
-            self._set_timer(None)
+            self._clear_timer()
         self._pump_soon()
+
+    def _watch_reader(self, waited_before: int | None = None) -> None:
+        """One batch can be more than a slow line carries in the time, so any progress counts."""
+        assert self._transport is not None
+        waiting = self._transport.get_write_buffer_size()
+        if waited_before is not None and waiting >= waited_before:
+            self.abort(f"slow reader: it took nothing for {STALL_SECONDS:g} s")
+        else:
+            self._set_timer(STALL_SECONDS, self._watch_reader, waiting)
 
     def _pump(self) -> None:
         self._is_pumping = False
@@ -164,8 +188,9 @@ class Connection(asyncio.Protocol):
             return
         try:
             data = self._outbox.take()
-        except (UserError, OSError) as error:
-            log.critical("A resend to %s failed: %s", self.link.user, error)
+        except Exception as error:  # it must not cost the other connections their share of this commit
+            cause = error if isinstance(error, UserError | OSError) else type(error).__name__
+            log.critical("A resend to %s failed: %s", self.link.user, cause)
             self.abort("the journal could not be read for a resend")
             return
         if data:
@@ -182,14 +207,19 @@ class Connection(asyncio.Protocol):
 
     def _finish(self, transport: asyncio.Transport) -> None:
         """Closing with input unread would reset the line, and could cost the peer our last message."""
-        self._is_pumping = True  # for good
-        if transport.can_write_eof():
+        self._is_pumping = self._has_sent_all = True  # for good
+        if transport.can_write_eof() and not self._has_heard_all:
             with suppress(OSError, RuntimeError):
                 transport.write_eof()
         else:
             transport.close()
 
-    def _set_timer(self, seconds: float | None, reason: str = "") -> None:
+    def _set_timer(self, seconds: float, action: Callable[[_Argument], None], argument: _Argument) -> None:
+        self._clear_timer()
+        if not self._is_gone:
+            self._timer = self._loop.call_later(seconds, action, argument)
+
+    def _clear_timer(self) -> None:
         if self._timer is not None:
             self._timer.cancel()
-        self._timer = None if seconds is None else self._loop.call_later(seconds, self.abort, reason)
+            self._timer = None

@@ -5,6 +5,7 @@ import logging
 import os
 import socket
 import ssl
+from itertools import islice
 
 from gateway.errors import UserError
 from gateway.folder.model import Address
@@ -14,7 +15,10 @@ from gateway.server.driver import Driver
 log = logging.getLogger(__name__)
 
 MAX_BEFORE_LOGON = 2000
+MAX_BYTES_BEFORE_LOGON = 16 << 20  # from all of them together
 _ACCEPTS_PER_TURN = 64
+# A dead line without heartbeats would hold its user's one login for the system's two hours. Not every system has these.
+_KEEPALIVE = {"TCP_KEEPIDLE": 30, "TCP_KEEPINTVL": 10, "TCP_KEEPCNT": 3}
 
 
 def listen_on(address: Address, setting: str) -> socket.socket:
@@ -42,7 +46,8 @@ class Listener:
         self._driver = driver
         self._gatekeeper = gatekeeper
         self._tls = tls
-        self._strangers: dict[str, dict[Connection, None]] = {}  # by address, oldest first
+        self._strangers: dict[str, dict[Connection, int]] = {}  # by address, oldest first: the bytes of each
+        self._strangers_bytes = 0
         self._loop = asyncio.get_running_loop()
         self._watch()
 
@@ -53,10 +58,19 @@ class Listener:
         for connection in [connection for group in self._strangers.values() for connection in group]:
             connection.abort("the venue is shutting down")
 
+    def charge(self, connection: Connection, size: int) -> None:
+        group = self._strangers.get(connection.address, {})
+        if connection in group:
+            group[connection] += size
+            self._strangers_bytes += size
+        while self._strangers_bytes > MAX_BYTES_BEFORE_LOGON:
+            sizes = {each: sent for crowd in self._strangers.values() for each, sent in crowd.items()}
+            max(sizes, key=sizes.__getitem__).abort("too much was sent before logon")
+
     def release(self, connection: Connection) -> None:
         group = self._strangers.get(connection.address, {})
         if connection in group:
-            del group[connection]
+            self._strangers_bytes -= group.pop(connection)
             self.before_logon -= 1
             if not group:
                 del self._strangers[connection.address]
@@ -69,8 +83,7 @@ class Listener:
         for _ in range(_ACCEPTS_PER_TURN):
             try:
                 accepted, peer = self._socket.accept()
-                accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-                accepted.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+                _tune(accepted)
             except (BlockingIOError, ConnectionError):
                 return
             except OSError as error:
@@ -79,7 +92,7 @@ class Listener:
             if self.before_logon >= MAX_BEFORE_LOGON:
                 self._evict()
             connection = Connection(peer[0], self._driver, self._gatekeeper, self)
-            self._strangers.setdefault(connection.address, {})[connection] = None
+            self._strangers.setdefault(connection.address, {})[connection] = 0
             self.before_logon += 1
             connection.open(accepted, self._tls)
 
@@ -93,7 +106,16 @@ class Listener:
             self._loop.call_later(0.1, self._watch)
 
     def _evict(self) -> None:
-        """Refusing the newcomer would let silent connections shut members out."""
+        """Refusing the newcomer would let silent connections shut members out. The newest have had no time to speak."""
         crowd = max(self._strangers.values(), key=len)
-        silent = (connection for connection in crowd if not connection.link.logon)
-        next(silent, next(iter(crowd))).abort("too many connections have not logged on")
+        older = islice(crowd, len(crowd) // 2)
+        idle = (connection for connection in older if connection.link.is_closed or not connection.link.logon)
+        next(idle, next(iter(crowd))).abort("too many connections have not logged on")
+
+
+def _tune(accepted: socket.socket) -> None:
+    accepted.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    accepted.setsockopt(socket.SOL_SOCKET, socket.SO_KEEPALIVE, 1)
+    for name, value in _KEEPALIVE.items():
+        if hasattr(socket, name):
+            accepted.setsockopt(socket.IPPROTO_TCP, getattr(socket, name), value)
