@@ -22,6 +22,8 @@ class Replay:
                 self._run(step)
             except InputFailed as failure:
                 return f"a message from {step.user} now raises {type(failure.__cause__).__name__}"
+            except Exception as error:
+                return f"the input {type(step.input).__name__} now raises {type(error).__name__}"
         replayed, links = self._core.cut()
         for link in links:
             link.output = []
@@ -33,7 +35,8 @@ class Replay:
             return "the events differ"
         for user, run in {run.user: run for run in stored.runs}.items():
             stream = self._core.acceptor.stream(user)
-            if (run.next_in, run.next_out) != (stream.next_in, stream.next_out):
+            numbers = stream.epoch, stream.next_in, stream.next_out, stream.unsent_from
+            if (run.epoch, run.next_in, run.next_out, run.unsent_from) != numbers:
                 return f"the sequence numbers of {user} differ"
         return None
 
@@ -61,5 +64,6 @@ def _first_different_tag(was: bytes, now: bytes) -> str:
     """Names no value, as reports can hold personal data. A length or checksum only follows from another field."""
     for old, new in zip_longest(was.split(b"\x01"), now.split(b"\x01"), fillvalue=b""):
         if old != new and not old.startswith((b"9=", b"10=")):
-            return f"tag {(old or new).partition(b'=')[0].decode('latin-1')}"
+            tag = (old or new).partition(b"=")[0]
+            return f"tag {tag.decode()}" if tag.isdigit() and len(tag) < 6 else "a data field"
     return "their framing"

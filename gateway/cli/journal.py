@@ -1,6 +1,7 @@
 """wattgate journal verify, wattgate journal replay"""
 
 from collections.abc import Iterator
+from itertools import accumulate
 from pathlib import Path
 
 import click
@@ -11,10 +12,12 @@ from gateway.cli.options import venue_option
 from gateway.errors import UserError
 from gateway.journal.file_format import Damage
 from gateway.journal.records import Batch
-from gateway.journal.recovery import decode
+from gateway.journal.recovery import decode, lost_anchor, read_snapshot
 from gateway.journal.segment_reader import SegmentReader, place_of
-from gateway.journal.snapshots import load_snapshot, snapshot_paths
+from gateway.journal.snapshots import snapshot_paths
 from gateway.replay import Replay
+
+_QUIET_BYTES = 1 << 16  # so little is read at once
 
 
 @click.group()
@@ -34,7 +37,7 @@ def verify(venue: Path) -> None:
         anchors.discard(position)
         records, steps = records + 1, steps + len(batch.steps)
     if (missing := next(iter(anchors), None)) is not None:
-        raise reader.damage(missing, "a record that a snapshot rests on is gone")
+        raise lost_anchor(reader, missing)
     if reader.end.torn_bytes:
         place = f"{reader.path(reader.end.segment)} at offset {reader.end.offset}"
         click.echo(f"An unfinished record ends {place}. Unless it is being written, the next start cuts it.", err=True)
@@ -65,7 +68,7 @@ def _open(venue: Path) -> SegmentReader:
 
 def _anchor(snapshot: Path) -> int | None:
     try:
-        state = load_snapshot(snapshot)
+        state = read_snapshot(snapshot)
     except FileNotFoundError:
         return None  # the venue has just replaced it
     except Damage as damage:
@@ -76,16 +79,16 @@ def _anchor(snapshot: Path) -> int | None:
 
 def _batches(reader: SegmentReader, doing: str) -> Iterator[tuple[int, Batch]]:
     """Shows a bar on a terminal, and a line for each tenth elsewhere."""
-    sizes = [reader.path(segment).stat().st_size for segment in range(1, reader.count() + 1)]
-    console, total = Console(stderr=True), sum(sizes)
-    done = tenths = 0
+    starts = [0, *accumulate(reader.sizes())]
+    console, total, tenths = Console(stderr=True), starts[-1], 0
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(doing, total=total)
         for position, record in reader.scan():
             yield position, decode(reader, position, record)
-            done += len(record)
+            segment, offset = place_of(position)
+            done = starts[min(segment, len(starts)) - 1] + offset  # a running venue adds segments
             if console.is_terminal:
                 progress.update(task, completed=done)
-            elif done * 10 // total > tenths and done < total:
+            elif total > _QUIET_BYTES and done < total and done * 10 // total > tenths:
                 tenths = done * 10 // total
                 click.echo(f"{doing}: {tenths * 10}%", err=True)

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from gateway.errors import UserError
 from gateway.fix.records import Resend, Run
-from gateway.journal import file_format
 from gateway.journal.records import Batch, encode_batch
 from gateway.journal.recovery import recover
 from gateway.journal.segment_reader import SegmentReader
@@ -15,7 +14,7 @@ from gateway.journal.segment_writer import SegmentWriter
 from gateway.journal.snapshot_job import SnapshotJob
 from gateway.journal.state import State
 
-CHECKED_SEGMENTS = 16  # at each start; `journal verify` checks all
+CHECKED_BYTES = 1 << 30  # at each start; `journal verify` checks all
 
 
 class JournalFailure(UserError):
@@ -28,7 +27,7 @@ class Journal:
         self._lock = _lock(data)
         self._reader = SegmentReader(data)
         try:
-            self.opening_state, pending_bytes = recover(data, self._reader, checked_segments=CHECKED_SEGMENTS)
+            self.opening_state, pending_bytes = recover(data, self._reader, checked_bytes=CHECKED_BYTES)
             self._writer = SegmentWriter(self._reader, segment_bytes, syncs)
         except BaseException as error:
             os.close(self._lock)
@@ -55,6 +54,8 @@ class Journal:
         self.snapshots.pending_bytes += len(record)
 
     def sync(self) -> None:
+        if self._failure is not None:
+            raise self._failure  # a second try can succeed without storing anything
         try:
             self._writer.sync()
         except OSError as error:
@@ -69,7 +70,9 @@ class Journal:
     def close(self) -> None:
         self.snapshots.close()
         self._writer.close()
-        os.close(self._lock)
+        if self._lock >= 0:
+            os.close(self._lock)
+            self._lock = -1
 
     def _fail(self, action: str, error: OSError) -> JournalFailure:
         self._failure = JournalFailure(
@@ -81,9 +84,7 @@ class Journal:
 
 def _lock(data: Path) -> int:
     """The system lets go of it when the process ends, however it ends."""
-    if not data.is_dir():
-        data.mkdir(mode=0o700, exist_ok=True)
-        file_format.sync_path(data.parent)
+    data.mkdir(mode=0o700, exist_ok=True)
     descriptor = os.open(data, os.O_RDONLY)
     try:
         fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

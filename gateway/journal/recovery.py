@@ -4,8 +4,7 @@ import logging
 from pathlib import Path
 from typing import NamedTuple
 
-from msgspec import DecodeError
-
+from gateway.errors import UserError
 from gateway.journal.file_format import Damage
 from gateway.journal.records import Batch, decode_batch
 from gateway.journal.segment_reader import SegmentReader, place_of
@@ -20,39 +19,79 @@ class Recovered(NamedTuple):
     bytes_since_snapshot: int
 
 
-def recover(data: Path, reader: SegmentReader, until: int | None = None, checked_segments: int = 0) -> Recovered:
-    """Stops after the record at `until`. Checks the last `checked_segments` even where a snapshot covers them."""
+def recover(data: Path, reader: SegmentReader, until: int | None = None, checked_bytes: int = 0) -> Recovered:
+    """Stops after the record at `until`. Checks the last `checked_bytes` even where a snapshot covers them."""
     state = _newest_snapshot(data, until)
     covered = state.position
-    first_segment = min(place_of(covered)[0], reader.count() - checked_segments + 1)
+    first_segment = min(place_of(covered)[0], _segment_before_end(reader, checked_bytes))
     is_anchored, applied = covered < 0, 0
     for position, record in reader.scan(max(first_segment, 1)):
         is_anchored = is_anchored or position == covered
         if position > covered:
-            state.apply(position, decode(reader, position, record))
+            if not is_anchored:
+                break
+            _apply(state, reader, position, record)
             applied += len(record)
         if position == until:
             break
     if not is_anchored:
-        raise reader.damage(covered, "a record that a snapshot rests on is gone")
+        raise lost_anchor(reader, covered)
     return Recovered(state, applied)
+
+
+def lost_anchor(reader: SegmentReader, position: int) -> Damage:
+    return reader.damage(position, "a record that a snapshot rests on is gone")
+
+
+# Checksums do not vouch for what a faulty writer put under them, and nonsense can raise anything.
 
 
 def decode(reader: SegmentReader, position: int, record: bytes) -> Batch:
     try:
         return decode_batch(record)
-    except (DecodeError, UnicodeError):
+    except MemoryError:
+        raise
+    except Exception:
         raise reader.damage(position, "the record is not one that this release can read") from None
+
+
+def read_snapshot(path: Path) -> State:
+    try:
+        return load_snapshot(path)
+    except (UserError, OSError, MemoryError):
+        raise
+    except Exception:
+        raise Damage(path, 0, "its records do not fit together") from None
+
+
+def _apply(state: State, reader: SegmentReader, position: int, record: bytes) -> None:
+    batch = decode(reader, position, record)
+    try:
+        state.apply(position, batch)
+    except MemoryError:
+        raise
+    except Exception as error:
+        problem = f"the record does not fit those before it ({type(error).__name__})"
+        raise reader.damage(position, problem) from None
+
+
+def _segment_before_end(reader: SegmentReader, distance: int) -> int:
+    """The segment that lies so many bytes before the end of the last."""
+    segment = reader.count()
+    while segment > 1 and (distance := distance - reader.path(segment).stat().st_size) > 0:
+        segment -= 1
+    return max(segment - 1, 1)  # the last may be an empty one that a crash left
 
 
 def _newest_snapshot(data: Path, until: int | None) -> State:
     for path in snapshot_paths(data):
         try:
-            state = load_snapshot(path)
+            state = read_snapshot(path)
         except (Damage, OSError) as error:
             finding = error.finding if isinstance(error, Damage) else error
             log.warning("%s. Going back to the snapshot before it, or to the journal's start.", finding)
             continue
         if until is None or state.position <= until:
             return state
+        state.venue.register.discard_all()
     return State()

@@ -2,10 +2,14 @@
 
 Each record is written only after the one before is safe. So a bad record with nothing whole after it is a write
 that a crash cut short, and was never acknowledged. A bad record anywhere else is damage.
+
+A full segment ends with a seal, an empty record, written once the next segment exists. So the journal ends in the
+first segment without a seal, and a lost last segment is noticed.
 """
 
 import os
-from collections.abc import Iterator
+import re
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -16,6 +20,7 @@ from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE, RE
 KIND = b"wattgate-log"
 _OFFSET_BITS = 40
 _CHUNK = 1 << 20
+_NAME = re.compile(r"[0-9]{8}\.journal")
 
 
 class End(NamedTuple):
@@ -25,6 +30,7 @@ class End(NamedTuple):
     offset: int = 0
     number: int = 1
     torn_bytes: int = 0
+    last_record: tuple[int, int, int] | None = None  # its segment, and from where to where; it may be a seal
 
 
 def position_of(segment: int, offset: int) -> int:
@@ -44,11 +50,22 @@ class SegmentReader:
         return self.folder / f"{segment:08}.journal"
 
     def count(self) -> int:
-        numbers = sorted(int(path.stem) for path in self.folder.glob("[0-9]" * 8 + ".journal"))
-        for expected, number in enumerate(numbers, 1):
-            if number != expected:
-                raise self._missing(expected)
-        return len(numbers)
+        if not self.folder.exists():
+            return 0
+        numbers = {int(path.stem) for path in self.folder.iterdir() if _NAME.fullmatch(path.name)}
+        last = max(numbers, default=0)
+        for segment in range(1, last):
+            if segment not in numbers and not self.path(segment).exists():  # a listing can miss a new file
+                raise self._missing(segment)
+        return last
+
+    def sizes(self) -> list[int]:
+        """Of each segment; the last one's without its unused end."""
+        sizes = [self.path(segment).stat().st_size for segment in range(1, self.count() + 1)]
+        if sizes:
+            with self.path(len(sizes)).open("rb") as file:
+                sizes[-1] = _used_size(file, 0)
+        return sizes
 
     def read(self, position: int) -> bytes:
         segment, offset = place_of(position)
@@ -66,57 +83,57 @@ class SegmentReader:
     def scan(self, first_segment: int = 1) -> Iterator[tuple[int, bytes]]:
         """Each record's position and payload."""
         self.end = End(number=1 if first_segment == 1 else 0)
-        last, segment = self.count(), first_segment
-        while segment <= last:
-            is_sealed = False
-            for offset, payload in self._scan_segment(segment, is_last=segment == last):
-                is_sealed = not payload  # an empty record says that the next segment exists
-                if payload:
-                    yield position_of(segment, offset), payload
-            if is_sealed and segment == last and (last := self.count()) == segment:
-                raise self._missing(segment + 1)
+        segment = first_segment
+        if segment > self.count():
+            return
+        while (yield from self._scan_segment(segment)):
             segment += 1
+            if not self.path(segment).exists():
+                raise self._missing(segment)
 
-    def _scan_segment(self, segment: int, is_last: bool) -> Iterator[tuple[int, bytes]]:
-        path, before = self.path(segment), self.end
-        offset, expected = FILE_HEADER_SIZE, before.number
+    def _scan_segment(self, segment: int) -> Generator[tuple[int, bytes], None, bool]:
+        """Returns whether the segment is sealed."""
+        path, expected, is_sealed = self.path(segment), self.end.number, False
+        offset, last_record = FILE_HEADER_SIZE, self.end.last_record
         with path.open("rb", buffering=_CHUNK) as file:
             file_format.check_file_header(file, path, KIND)
             size = _size(file)
-            while record := file_format.read_record(file, size) or self._read_again(segment, offset):
+            while not is_sealed and (record := file_format.read_record(file, size) or self._reread(segment, offset)):
                 number, payload = record
                 if expected and number != expected:
-                    place = (
-                        (before.segment, before.offset)
-                        if before.segment and offset == FILE_HEADER_SIZE
-                        else (segment, offset)
-                    )
-                    raise self.damage(position_of(*place), f"record {expected} is missing")
-                yield offset, payload
-                offset += RECORD_HEADER_SIZE + len(payload)
-                expected = number + 1
+                    raise Damage(path, offset, f"record {number} stands where record {expected} belongs")
+                if payload:
+                    yield position_of(segment, offset), payload
+                start, offset = offset, offset + RECORD_HEADER_SIZE + len(payload)
+                last_record, expected, is_sealed = (segment, start, offset), number + 1, not payload
                 file.seek(offset)
             torn_bytes = _used_size(file, offset) - offset
-        if torn_bytes and not is_last and self._has_records(segment + 1):
-            raise Damage(path, offset, "a record fails its checksum")
-        self.end = End(segment, offset, expected, torn_bytes)
+        if is_sealed and torn_bytes:
+            raise Damage(path, offset, "there are bytes after the segment's last record")
+        self.end = End(segment, offset, expected, torn_bytes, last_record)
+        return is_sealed
 
-    def _read_again(self, segment: int, offset: int) -> tuple[int, bytes] | None:
-        """None at the end. If a whole record lies further on, this one must be whole by now."""
+    def _reread(self, segment: int, offset: int) -> tuple[int, bytes] | None:
+        """None at the end. If anything was written after this record, it must be whole by now."""
         path = self.path(segment)
         with path.open("rb") as file:
-            if not _has_record_after(file.fileno(), offset):
+            if not _has_record_after(file.fileno(), offset) and not self._is_followed(segment):
                 return None
             file.seek(offset)
             record = file_format.read_record(file, _size(file))
         if record is None:
-            raise Damage(path, offset, "a record fails its checksum, and later ones do not")
+            raise Damage(path, offset, "a record is missing or fails its checksum, and the journal goes on after it")
         return record
 
-    def _has_records(self, segment: int) -> bool:
-        with self.path(segment).open("rb") as file:
-            file.seek(FILE_HEADER_SIZE)
-            return any(file.read(RECORD_HEADER_SIZE))
+    def _is_followed(self, segment: int) -> bool:
+        """A crash before the seal leaves one empty segment, which does not count."""
+        if self.path(segment + 2).exists():
+            return True
+        try:
+            with self.path(segment + 1).open("rb") as file:
+                return _used_size(file, FILE_HEADER_SIZE) > FILE_HEADER_SIZE
+        except FileNotFoundError:
+            return False
 
     def _missing(self, segment: int) -> UserError:
         return UserError(f"{self.path(segment)}: this part of the journal is missing; restore it from a copy")

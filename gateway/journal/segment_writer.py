@@ -8,7 +8,7 @@ from pathlib import Path
 
 from gateway.journal import file_format
 from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE
-from gateway.journal.segment_reader import KIND, SegmentReader, position_of
+from gateway.journal.segment_reader import KIND, End, SegmentReader, position_of
 
 log = logging.getLogger(__name__)
 
@@ -22,18 +22,21 @@ class SegmentWriter:
         self._reader = reader
         self._segment_bytes = segment_bytes
         self._syncs = syncs
-        self._segment, self._offset, self._number, torn_bytes = reader.end
+        self._segment, self._offset, self._number = reader.end.segment, reader.end.offset, reader.end.number
         self._allocator = ThreadPoolExecutor(1, "segments")
-        self._spare: Future[Path] | None = None
+        self._spare: Future[Path | None] | None = None
         self._descriptor = -1
-        if self._segment:
-            self._descriptor = os.open(reader.path(self._segment), os.O_RDWR)
-            if torn_bytes:
-                self._cut_tail(torn_bytes)
-        else:
-            reader.folder.mkdir(mode=0o700, exist_ok=True)
-            file_format.sync_path(reader.folder.parent)
-            self._next_segment()
+        try:
+            if self._segment:
+                self._resume(reader.end)
+            else:
+                reader.folder.mkdir(mode=0o700, exist_ok=True)
+                for folder in (reader.folder.parent, reader.folder.parent.parent):
+                    file_format.sync_path(folder)
+                self._next_segment()
+        except BaseException:
+            self.close()
+            raise
 
     @property
     def path(self) -> Path:
@@ -47,7 +50,7 @@ class SegmentWriter:
         position = position_of(self._segment, self._offset)
         self._write(payload)
         if self._spare is None and self._offset > self._segment_bytes // 2:
-            self._spare = self._allocator.submit(self._allocate)
+            self._spare = self._allocator.submit(self._allocate_ahead)
         return position
 
     def sync(self) -> None:
@@ -60,6 +63,17 @@ class SegmentWriter:
             os.close(self._descriptor)
             self._descriptor = -1
 
+    def _resume(self, end: End) -> None:
+        """Makes safe what the last process left only in the system's cache, before anything rests on it."""
+        self._descriptor = os.open(self.path, os.O_RDWR)
+        if end.torn_bytes:
+            self._cut_tail(end.torn_bytes)
+        if self._syncs and end.last_record is not None:
+            segment, start, stop = end.last_record
+            _store_again(self._reader.path(segment), start, stop)
+        if self._syncs:
+            file_format.sync_path(self._reader.folder)
+
     def _write(self, payload: bytes) -> None:
         header = file_format.record_header(self._number, payload)
         written = os.pwritev(self._descriptor, (header, payload), self._offset)
@@ -69,7 +83,7 @@ class SegmentWriter:
         self._number += 1
 
     def _next_segment(self) -> None:
-        spare = self._allocate() if self._spare is None else self._spare.result()
+        spare = (self._spare and self._spare.result()) or self._allocate()
         self._spare = None
         path = spare.rename(self._reader.path(self._segment + 1))
         if self._syncs:
@@ -82,6 +96,17 @@ class SegmentWriter:
         self._descriptor = os.open(path, os.O_RDWR)
         self._segment += 1
         self._offset = FILE_HEADER_SIZE
+
+    def _allocate_ahead(self) -> Path | None:
+        try:
+            return self._allocate()
+        except OSError as error:
+            log.error(
+                "%s: cannot prepare the next segment: %s. Free space now, or the venue stops when this one is full.",
+                self.path,
+                error.strerror,
+            )
+            return None
 
     def _allocate(self) -> Path:
         """Blocks that have been written once sync in half the time of those only reserved."""
@@ -105,13 +130,29 @@ class SegmentWriter:
 
     def _cut_tail(self, size: int) -> None:
         kept = self.path.with_name(f"{self.path.stem}-{self._offset}-{time.time_ns()}.torn")
-        with open(kept, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(os.pread(self._descriptor, size, self._offset))
+        try:
+            with open(kept, "xb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+                file.write(os.pread(self._descriptor, size, self._offset))
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError:
+            kept.unlink(missing_ok=True)
+            raise
         _write_all(self._descriptor, bytes(size), self._offset)
         os.fsync(self._descriptor)
         log.warning(
             "%s: cut an unfinished record at offset %d; its bytes are in %s", self.path, self._offset, kept.name
         )
+
+
+def _store_again(path: Path, start: int, end: int) -> None:
+    """After a failed sync Linux still serves the bytes, but stores them only if they are written anew."""
+    descriptor = os.open(path, os.O_RDWR)
+    try:
+        _write_all(descriptor, os.pread(descriptor, end - start, start), start)
+        _sync_data(descriptor)
+    finally:
+        os.close(descriptor)
 
 
 def _sync_data(descriptor: int) -> None:

@@ -4,6 +4,7 @@ import logging
 import os
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 from gateway.errors import UserError
@@ -20,6 +21,7 @@ def take_snapshot(data: Path, position: int) -> Path:
     state = recover(data, reader, until=position).state
     for segment in range(1, place_of(position)[0] + 1):
         file_format.sync_path(reader.path(segment))  # a snapshot must not outlive the records that it rests on
+    file_format.sync_path(reader.folder)
     return save_snapshot(data, state)
 
 
@@ -35,6 +37,7 @@ class SnapshotJob:
         """Starts a snapshot at the record if one is due, and notes how the last one ended."""
         if self._process is not None:
             if self._process.poll() is not None:
+                self._process.communicate()  # closes the pipe
                 self._finished(self._process.returncode)
         elif self.pending_bytes >= self._threshold:
             self.pending_bytes = 0
@@ -46,13 +49,14 @@ class SnapshotJob:
     def close(self) -> None:
         if self._process is not None:
             self._process.kill()
-            self._process.wait()
+            self._process.communicate()
+            self._process = None
 
     def _spawn(self, position: int) -> subprocess.Popen[bytes]:
         command = [sys.executable, "-P", "-m", __name__, str(self._data), str(position)]
         this_build = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
         environment = os.environ | {"PYTHONPATH": this_build}
-        return subprocess.Popen(command, env=environment, stdin=subprocess.DEVNULL, start_new_session=True)
+        return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, start_new_session=True)
 
     def _finished(self, failure: int | OSError) -> None:
         self._process = None
@@ -64,7 +68,14 @@ class SnapshotJob:
             self._threshold = max(self._every_bytes, paths[0].stat().st_size)
 
 
+def _end_with_the_venue() -> None:
+    """The venue holds the other end of standard input. Once it is gone, the folder may be someone else's."""
+    os.read(0, 1)
+    os._exit(1)
+
+
 if __name__ == "__main__":
+    threading.Thread(target=_end_with_the_venue, daemon=True).start()
     os.nice(10)
     try:
         take_snapshot(Path(sys.argv[1]), int(sys.argv[2]))

@@ -1,0 +1,83 @@
+"""Every released format still opens, and means what it meant."""
+
+import json
+import shutil
+from datetime import datetime
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from gateway.journal.records import Input, decode_batch
+from gateway.journal.segment_reader import SegmentReader
+from gateway.venue import events
+from tests.journal.files import SmallRig, segments, snapshots
+from tests.journal.fixtures.make import CURRENT
+from tests.support.fix import order
+from tests.support.live import wattgate
+
+FIXTURES = sorted(Path(__file__).with_name("fixtures").glob("v*"))
+
+
+@pytest.fixture(params=FIXTURES, ids=lambda path: path.name)
+def folder(request, tmp_path):
+    return shutil.copytree(request.param, tmp_path / "venue")
+
+
+@pytest.fixture(params=["with its snapshot", "from records alone"])
+def reopened(request, folder):
+    if request.param == "from records alone":
+        shutil.rmtree(folder / "data/snapshots")
+    expected = json.loads((folder / "expected.json").read_text())
+    rig = SmallRig(folder, datetime.fromisoformat(expected["time"]))
+    yield rig, expected
+    rig.kill()
+
+
+def log_on_all(rig, expected):
+    return {user: rig.log_on(user, session["in"]) for user, session in expected["sessions"].items()}
+
+
+def test_numbers_carry_on_and_reports_are_resent(reopened):
+    rig, expected = reopened
+    for user, peer in log_on_all(rig, expected).items():
+        session = expected["sessions"][user]
+        peer.ask("1", "112=T|", f"35=0|34={session['out'] + 1}")
+        peer.send("2", "7=1|16=0|")
+        resent = [message for message in peer.drain() if message[35] != "4"]
+        for message, wanted in zip(resent, session["reports"], strict=True):
+            message.check(f"43=Y|{wanted}")
+
+
+@pytest.mark.parametrize(("side", "price", "resting"), [("buy", 119, "asks"), ("sell", 81, "bids")])
+def test_orders_stand_in_their_places(reopened, side, price, resting):
+    rig, expected = reopened
+    owners, sweeper = log_on_all(rig, expected), rig.log_on("BETA1")
+    sweeper.ask("D", order("sweep", side, 100, price, "59=3|"), f"150=0|37={expected['next_order']}")
+    for trade, (user, wanted) in enumerate(expected[resting], expected["next_trade"]):
+        report = owners[user].expect(wanted)
+        sweeper.expect(f"150=F|527={trade}|32={report[32]}")
+    sweeper.expect("150=4")
+
+
+def test_spent_ids_stay_spent(reopened):
+    rig, expected = reopened
+    owners = log_on_all(rig, expected)
+    for user, name in expected["spent"]:
+        owners[user].ask("D", order(name, "buy", 1, 90), "150=8|58=duplicate_order")
+
+
+def test_it_verifies(folder):
+    assert wattgate("journal", "verify", "--venue", folder).returncode == 0
+
+
+def test_the_current_fixture_holds_every_kind():
+    """If not, see fixtures/make.py."""
+    data = CURRENT / "data"
+    steps = [step for _, record in SegmentReader(data).scan() for step in decode_batch(record).steps]
+    happened = [event for step in steps for event in step.events]
+    assert {type(step.input) for step in steps} == set(get_args(Input))
+    assert {type(event) for event in happened} == set(get_args(events.Event))
+    assert {event.kind for event in happened if isinstance(event, events.OrderEvent)} >= set(range(events.EXPIRED + 1))
+    assert len(segments(data)) > 1
+    assert snapshots(data)
