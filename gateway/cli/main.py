@@ -20,6 +20,7 @@ COMMANDS = {
     "hash-password": "gateway.cli.hash_password:hash_password",
     "dictionary": "gateway.cli.dictionary:dictionary",
     "journal": "gateway.cli.journal:journal",
+    "send": "gateway.cli.send:send",
 }
 INTERRUPTED = 130  # as a shell reports SIGINT
 

@@ -1,0 +1,157 @@
+"""`wattgate demo`."""
+
+import asyncio
+import logging
+import os
+import shlex
+import shutil
+import signal
+import sys
+import time
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import click
+import uvloop
+from stdnum.iso7064 import mod_97_10
+
+from gateway.cli.send import PASSWORD_VARIABLE
+from gateway.errors import UserError
+from gateway.folder.load import load_folder
+from gateway.folder.model import Address, Folder, JournalOptions
+from gateway.folder.serving import DEFAULT_FIX, DEFAULT_HTTP
+from gateway.folder.template import NewLogin, write_template
+from gateway.kit.client import Login
+from gateway.kit.orders import Order, show_price
+from gateway.kit.simulation import ALGO_CODE, Simulation
+from gateway.passwords import generate_password, hash_password
+from gateway.server import process
+from gateway.server.listener import listen_on
+from gateway.server.server import Server, running
+
+SIMULATED_MEMBERS = ("MAKER", "UTILITY", "MILL", "FUND")  # the market maker, then the takers
+_ANY_PORT = Address("127.0.0.1", 0)
+_JOURNAL = JournalOptions(durability="os", segment_bytes=4 << 20)  # it is thrown away, so spare the disk
+_FIRST_NEWS_SECONDS, _LAST_NEWS_SECONDS = 10, 600  # the pause between two lines doubles from one to the other
+
+_MEMBER = """
+[members.{member}]
+lei = "{lei}"
+accounts = ["A1"]
+market_maker = {is_maker}
+
+[users.{user}]
+member = "{member}"
+fix = "{fix}"
+password_hash = "{password_hash}"
+trader = "1001"
+"""
+
+
+@click.command()
+def demo() -> None:
+    """Run a throwaway venue with simulated traders.
+
+    It is always open, and listens on loopback. Ctrl-C or SIGTERM stops it and removes its files.
+    """
+    process.log_to_stderr(logging.WARNING)
+    process.allow_many_connections()
+    uvloop.run(_demo())
+
+
+async def _demo() -> None:
+    stop = process.stop_signal()
+    if signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # a closed terminal ends it too, unless under nohup
+        asyncio.get_running_loop().add_signal_handler(signal.SIGHUP, stop.set)
+    with TemporaryDirectory(prefix="wattgate-demo-") as name:
+        path = Path(name)
+        free_logins = write_template(path, fix=_ANY_PORT, http=_ANY_PORT)
+        simulated = _add_simulated_members(path)
+        folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
+        simulation = Simulation(_prices_to_quote(folder))
+        async with running(folder) as server:
+            fix, comp_id = server.fix, folder.settings.comp_id
+            maker, *takers = (Login(fix.host, fix.port, comp_id, u.user, u.fix, u.password) for u in simulated)
+            async with simulation.joined(maker, takers):
+                process.settle_collector()
+                _welcome(server, folder, free_logins[0], simulation.sure_order())
+                await _run(server, simulation, stop)
+
+
+async def _run(server: Server, simulation: Simulation, stop: asyncio.Event) -> None:
+    work = (server.run_until(stop), simulation.trade(), _tell_news(simulation))
+    tasks = [asyncio.create_task(each) for each in work]
+    done, pending = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+    for task in pending:
+        task.cancel()
+    for task in sorted(done, key=tasks.index):  # the venue's own failure explains the traders'
+        task.result()
+
+
+def _welcome(server: Server, folder: Folder, login: NewLogin, order: Order) -> None:
+    command = f"{PASSWORD_VARIABLE}={login.password} {_program()} send --connect {server.fix} --user {login.user}"
+    click.echo(f"""\
+A demo venue is open, with simulated traders. It runs {process.BUILD}.
+
+  FIX      {server.fix}, TargetCompID {folder.settings.comp_id}
+  Login    {login.user}, password {login.password}, {login.fix}
+  Metrics  http://{server.http}/metrics
+  Folder   {folder.path}
+
+For a first fill, paste this into another terminal:
+
+  {command} {order}
+
+Ctrl-C stops the venue and removes its folder.
+""")
+
+
+async def _tell_news(simulation: Simulation) -> None:
+    pause, told = _FIRST_NEWS_SECONDS, 0
+    while True:
+        await asyncio.sleep(pause)
+        pause = min(2 * pause, _LAST_NEWS_SECONDS)
+        if simulation.trades > told:
+            told, fill = simulation.trades, simulation.last_fill
+            trade = f"{fill[32]} MW of {fill[55]} at {show_price(fill[31])}"
+            click.echo(f"{time.strftime('%H:%M:%S')}  Trades so far: {told}. The latest: {trade}.", err=True)
+
+
+def _add_simulated_members(path: Path) -> list[NewLogin]:
+    logins = [NewLogin(f"{member}1", member, "FIX.4.4", generate_password()) for member in SIMULATED_MEMBERS]
+    with (path / "venue.toml").open("a") as venue, (path / "short-codes.csv").open("a") as codes:
+        for login in logins:
+            stem = f"TEST00{login.member:0<12}"
+            lei = stem + mod_97_10.calc_check_digits(stem)
+            is_maker = str(login is logins[0]).lower()
+            password_hash = hash_password(login.password.encode())
+            venue.write(_MEMBER.format(**login._asdict(), lei=lei, is_maker=is_maker, password_hash=password_hash))
+            codes.write(f"{login.member},1001,person,ZZ19000101TEST#TEST#,2020-01-01,\n")
+        codes.write(f"{logins[0].member},{ALGO_CODE},algo,DEMOQUOTER1,2020-01-01,\n")
+    return logins
+
+
+def _prices_to_quote(folder: Folder) -> dict[str, float]:
+    """Two contracts of each market, and not the first, which may go into delivery tomorrow."""
+    prices = {each.symbol: each.price / 1e6 for each in folder.settings.settlements}
+    return {each.symbol: prices[each.symbol] for market in folder.settings.markets for each in market.contracts[1:3]}
+
+
+def _if_free(address: Address) -> Address:
+    try:
+        listen_on(address, "").close()
+    except UserError:
+        return _ANY_PORT
+    return address
+
+
+def _program() -> str:
+    """How to run this very program from another terminal, where no virtual environment is active."""
+    program = Path(sys.argv[0]).absolute()
+    if program.name == "__main__.py":
+        return f"PYTHONPATH={shlex.quote(str(program.parents[2]))} {shlex.quote(sys.executable)} -P -m gateway.cli"
+    on_path = shutil.which("wattgate")
+    if on_path and program.samefile(on_path) and not {"VIRTUAL_ENV", "CONDA_PREFIX"} & os.environ.keys():
+        return "wattgate"
+    return shlex.quote(str(program))

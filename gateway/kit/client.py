@@ -1,0 +1,185 @@
+"""A small FIX initiator. It stores nothing, so it starts every session from sequence number 1."""
+
+import asyncio
+import os
+import ssl
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from typing import Any
+
+from simplefix import FixMessage, FixParser
+from simplefix.errors import ParsingError
+
+from gateway.errors import UserError
+
+PATIENCE = 30  # seconds to wait for an answer
+MAX_MESSAGE_BYTES = 1 << 20
+_LOGOUT_PATIENCE = 2
+
+Fields = list[tuple[int, object]]
+Message = dict[int, str]  # of a repeated tag, the last value
+
+
+@dataclass(frozen=True)
+class Login:
+    host: str
+    port: int
+    comp_id: str  # the venue's
+    user: str
+    version: str
+    password: str = field(repr=False)
+    tls: bool = False
+
+
+@asynccontextmanager
+async def logged_on(
+    login: Login, on_message: Callable[[Message], None], heartbeat: int = 30
+) -> AsyncIterator["Client"]:
+    """`on_message` gets all but the session's own messages. With a heartbeat of 0, neither side supervises the line."""
+    client = Client(login, *await _connect(login), on_message)
+    try:
+        await client.log_on(heartbeat)
+        yield client
+    finally:
+        await client.close()
+
+
+def timestamp() -> str:
+    return f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+
+
+def printable(text: str) -> str:
+    """Keeps what a peer wrote from steering the terminal."""
+    return "".join(character if character.isprintable() else "?" for character in text)
+
+
+async def _connect(login: Login) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    try:
+        return await asyncio.wait_for(asyncio.open_connection(login.host, login.port, ssl=login.tls or None), PATIENCE)
+    except ssl.SSLCertVerificationError as error:
+        cause = f"its certificate is not trusted ({error.verify_message}); name its authority in SSL_CERT_FILE"
+    except (ssl.SSLError, ConnectionResetError, ConnectionAbortedError):
+        cause = "the TLS handshake failed; check that the venue uses TLS"
+    except (OSError, UnicodeError) as error:
+        number = getattr(error, "errno", None) or 0
+        cause = f"{os.strerror(number) if number > 0 else str(error) or 'no answer'}; check the address"
+    raise UserError(f"cannot connect to {login.host}:{login.port}: {cause}")
+
+
+class Client:
+    def __init__(
+        self,
+        login: Login,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+        on_message: Callable[[Message], None],
+    ) -> None:
+        self._login = login
+        self._reader, self._writer = reader, writer
+        self._on_message = on_message
+        self._number = 0
+        self._is_logged_on = False
+        self._answered = asyncio.Event()
+        self._pulse: asyncio.TimerHandle | None = None
+        self._reading = asyncio.create_task(self._read())  # its result is why the session ended
+
+    async def log_on(self, heartbeat: int) -> None:
+        login = self._login
+        fields: Fields = [(98, 0), (108, heartbeat), (141, "Y"), (553, login.user), (554, login.password)]
+        await self._ask("A", [*fields, (1137, 9)] if login.version == "FIXT.1.1" else fields)
+        if heartbeat:
+            self._beat_in(heartbeat)
+
+    def send(self, kind: str, fields: Fields) -> None:
+        if self._reading.done():
+            raise UserError(self._reading.result())
+        self._number += 1
+        login, message = self._login, FixMessage()
+        header: Fields = [(8, login.version), (35, kind), (34, self._number), (49, login.user), (52, timestamp())]
+        for tag, value in [*header, (56, login.comp_id), *fields]:
+            message.append_pair(tag, str(value).encode(errors="surrogateescape"))
+        self._writer.write(message.encode())
+
+    async def catch_up(self) -> None:
+        """Returns once the venue has said all that it has to say about what was sent. One caller at a time."""
+        await self._ask("1", [(112, self._number)])
+
+    async def wait(self, future: asyncio.Future[Any], timeout: float | None = None) -> None:
+        """Raises if the session ends or the time runs out first."""
+        await asyncio.wait([future, self._reading], timeout=timeout, return_when=asyncio.FIRST_COMPLETED)
+        if not future.done():
+            raise UserError(self._reading.result() if self._reading.done() else f"no answer in {timeout} seconds")
+
+    async def close(self) -> None:
+        if self._pulse is not None:
+            self._pulse.cancel()
+        try:
+            if self._is_logged_on and not self._reading.done():
+                self._is_logged_on = False
+                self.send("5", [])
+                await asyncio.wait([self._reading], timeout=_LOGOUT_PATIENCE)
+        finally:
+            self._reading.cancel()
+            self._writer.close()
+
+    async def _ask(self, kind: str, fields: Fields) -> None:
+        self._answered.clear()
+        self.send(kind, fields)
+        answer = asyncio.create_task(self._answered.wait())
+        try:
+            await self.wait(answer, PATIENCE)
+        finally:
+            answer.cancel()
+
+    def _beat_in(self, seconds: int) -> None:
+        def beat() -> None:
+            if not self._reading.done():
+                self.send("0", [])
+                self._beat_in(seconds)
+
+        self._pulse = asyncio.get_running_loop().call_later(seconds, beat)
+
+    async def _read(self) -> str:
+        try:
+            async for message in self._messages():
+                if message.get(35) == "5":
+                    return self._logged_out(printable(message.get(58, "no reason given")))
+                self._receive(message)
+        except (ParsingError, ValueError):
+            return "the answer is not FIX; check the port"
+        if self._is_logged_on:
+            return "the venue closed the connection"
+        return "the logon was refused without a reason; check the port, the user, the FIX version, the CompID and TLS"
+
+    async def _messages(self) -> AsyncIterator[Message]:
+        parser, unfinished = FixParser(), 0
+        with suppress(OSError):
+            while data := await self._reader.read(4096):
+                parser.append_buffer(data)
+                unfinished += len(data)
+                while (message := parser.get_message()) is not None:
+                    unfinished = 0
+                    yield {int(tag): value.decode(errors="replace") for tag, value in message.pairs}
+                if unfinished > MAX_MESSAGE_BYTES:
+                    raise ValueError("the message has no end")
+
+    def _receive(self, message: Message) -> None:
+        match message.get(35):
+            case "A":
+                self._is_logged_on = True
+                self._answered.set()
+            case "0":
+                if 112 in message:
+                    self._answered.set()
+            case "1":
+                self.send("0", [(112, message.get(112, "none"))])
+            case _:
+                self._on_message(message)
+
+    def _logged_out(self, reason: str) -> str:
+        if not self._is_logged_on:
+            return f"the logon was refused: {reason}"
+        self.send("5", [])
+        return f"the venue logged {self._login.user} out: {reason}"

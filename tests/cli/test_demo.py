@@ -1,0 +1,66 @@
+import re
+import signal
+import socket
+import subprocess
+from contextlib import ExitStack, suppress
+
+import pytest
+
+from tests.support.live import ENVIRONMENT, PATIENCE, WATTGATE, wait_for
+
+DEFAULT_PORTS = (9878, 9880)
+
+
+class Demo:
+    def __init__(self, path):
+        self.temporary, self._output = path / "temporary", path / "output"
+        self.temporary.mkdir()
+        environment = ENVIRONMENT | {"TMPDIR": str(self.temporary)}
+        with self._output.open("w") as output:
+            self.process = subprocess.Popen(
+                [*WATTGATE, "demo"], env=environment, stdout=output, stderr=subprocess.PIPE, text=True
+            )
+
+    def welcome(self):
+        def is_printed():
+            assert self.process.poll() is None, self.process.stderr.read()
+            return "Ctrl-C" in self._output.read_text()
+
+        wait_for(is_printed, "the demo to open")
+        return self._output.read_text()
+
+    def check_end(self, how):
+        self.process.send_signal(how)
+        _, errors = self.process.communicate(timeout=PATIENCE)
+        assert self.process.returncode == 0, errors
+        assert [line for line in errors.splitlines() if "Trades so far" not in line] == []
+        assert list(self.temporary.iterdir()) == []
+
+
+@pytest.fixture
+def demo(tmp_path):
+    """With the default ports taken, by this test or by something else."""
+    with ExitStack() as stack:
+        for port in DEFAULT_PORTS:
+            with suppress(OSError):
+                stack.enter_context(socket.create_server(("127.0.0.1", port)))
+        demo = Demo(tmp_path)
+        stack.enter_context(demo.process)
+        stack.callback(demo.process.kill)
+        yield demo
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
+def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_path, how):
+    command = re.search(r"WATTGATE_PASSWORD=.*", demo.welcome())[0]
+    done = subprocess.run(
+        command, shell=True, cwd=tmp_path, env={"PATH": "/usr/bin"}, capture_output=True, text=True, timeout=PATIENCE
+    )
+    assert done.returncode == 0, done.stderr
+    assert re.fullmatch(r"accepted  buy 5 .*\)\nfilled    buy 5 .*, 0 left\)\n", done.stdout)
+    demo.check_end(how)
+
+
+def test_a_signal_during_the_start_leaves_nothing(demo):
+    wait_for(lambda: list(demo.temporary.glob("wattgate-demo-*")), "the folder")
+    demo.check_end(signal.SIGTERM)

@@ -1,0 +1,135 @@
+import os
+import pty
+import socket
+import subprocess
+import threading
+
+import pytest
+import trustme
+
+from tests.support.fix import SYMBOL
+from tests.support.folders import PASSWORD, USERS
+from tests.support.live import ENVIRONMENT, PATIENCE, WATTGATE
+
+ORDER = f"buy 5 {SYMBOL} @ 100"
+
+
+def start(port, *words, user="ALPHA1", password=PASSWORD, environment=(), **options):
+    command = [*WATTGATE, "send", "--connect", f"127.0.0.1:{port}", "--user", user, "--fix", USERS[user], *words]
+    environment = ENVIRONMENT | {"WATTGATE_PASSWORD": password} | dict(environment)
+    pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
+    return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes | options)
+
+
+def send(port, *words, lines="", **options):
+    process = start(port, *words, **options)
+    output, errors = process.communicate(lines, PATIENCE)
+    return process.returncode, output.splitlines(), errors
+
+
+def refusal(outcome):
+    status, output, errors = outcome
+    assert (status != 0, output, errors.count("\n")) == (True, [], 1), outcome
+    return errors
+
+
+@pytest.fixture
+def closed_port():
+    with socket.socket() as bound:
+        bound.bind(("127.0.0.1", 0))
+        yield bound.getsockname()[1]
+
+
+@pytest.mark.parametrize("buyer", ["ALPHA2", "BETA1", "BETA2"])
+def test_orders_trade_in_each_version_and_the_absent_side_hears_later(venue, buyer):
+    assert send(venue.port, *f"sell 3 {SYMBOL} @ 99.5".split(), f"sell 4 {SYMBOL} @ 100") == (
+        0,
+        [f"accepted  sell 3 {SYMBOL} @ 99.50 (order 1)", f"accepted  sell 4 {SYMBOL} @ 100.00 (order 2)"],
+        "",
+    )
+    assert send(venue.port, user=buyer, lines=f"\ufeff\n{ORDER}\r\n")[:2] == (
+        0,
+        [
+            f"accepted  buy 5 {SYMBOL} @ 100.00 (order 3)",
+            f"filled    buy 3 {SYMBOL} @ 99.50 (order 3, trade 1, 2 left)",
+            f"filled    buy 2 {SYMBOL} @ 100.00 (order 3, trade 2, 0 left)",
+        ],
+    )
+    assert send(venue.port)[1][-1] == f"filled    sell 2 {SYMBOL} @ 100.00 (order 2, trade 2, 2 left)"
+
+
+def test_a_reject_fails_the_command_but_not_the_next_order(venue):
+    status, (rejected, accepted), _ = send(venue.port, "buy", "5", SYMBOL, "@", "-1.5", ORDER)
+    assert status == 1
+    assert rejected.startswith(f"rejected  buy 5 {SYMBOL} @ -1.50: price_range:")
+    assert accepted.startswith("accepted")
+
+
+def test_a_wrong_line_stops_the_input(venue):
+    status, output, errors = send(venue.port, lines=f"{ORDER}\nbuy five\n{ORDER}\n")
+    assert (status, len(output)) == (1, 1)
+    assert errors.startswith("wattgate: line 2: not an order")
+
+
+def test_a_refused_logon_says_why(venue):
+    errors = refusal(send(venue.port, ORDER, password="Wrong-Horse-42"))
+    assert errors == "wattgate: the logon was refused: Invalid username or password\n"
+    assert "refused" in refusal(send(venue.port, "--comp-id", "OTHER", ORDER))
+
+
+@pytest.mark.parametrize(
+    ("words", "password", "fault"),
+    [
+        ([ORDER], PASSWORD, "Connection refused"),
+        ([ORDER, "sell 5"], PASSWORD, "order 2: not an order"),
+        ([f"--password={PASSWORD}", ORDER], PASSWORD, "No such option"),
+        (["--connect", "127.0.0.1:65536"], PASSWORD, "write a host and a port"),
+        ([ORDER], "", "set WATTGATE_PASSWORD"),
+        ([ORDER], "a\x01925=b", "SOH"),
+    ],
+)
+def test_a_mistake_gets_one_line(closed_port, words, password, fault):
+    errors = refusal(send(closed_port, *words, password=password))
+    assert fault in errors
+    assert PASSWORD not in errors
+
+
+def test_a_peer_that_is_not_fix_gets_one_line():
+    def answer():
+        with server.accept()[0] as peer:
+            peer.sendall(b"<a href=x>\x01")
+            while peer.recv(4096):
+                pass
+
+    with socket.create_server(("127.0.0.1", 0)) as server:
+        threading.Thread(target=answer, daemon=True).start()
+        assert "not FIX" in refusal(send(server.getsockname()[1], ORDER))
+
+
+def test_while_it_waits_for_input_it_shows_fills_and_notices_the_end(venue):
+    keyboard, terminal = pty.openpty()
+    with start(venue.port, stdin=terminal) as process:
+        try:
+            os.write(keyboard, f"a typo\n{ORDER}\n".encode())
+            assert process.stdout.readline().startswith("accepted")
+            assert send(venue.port, f"sell 5 {SYMBOL} @ 100", user="BETA1")[0] == 0
+            assert process.stdout.readline().startswith("filled")
+            venue.stop()
+            assert process.wait(PATIENCE) == 1
+        finally:
+            process.kill()
+            os.close(keyboard)
+            os.close(terminal)
+        assert process.stderr.read().endswith("wattgate: the venue logged ALPHA1 out: the venue is shutting down\n")
+
+
+def test_tls_checks_the_venue(new_venue, tmp_path):
+    authority = trustme.CA()
+    authority.cert_pem.write_to_path(tmp_path / "authority.pem")
+    venue = new_venue(more={"fix.tls": 'certificate = "venue.pem"\nkey = "venue.pem"'})
+    authority.issue_cert("127.0.0.1").private_key_and_cert_chain_pem.write_to_path(venue.folder / "venue.pem")
+    venue.start()
+    assert "not trusted" in refusal(send(venue.port, "--tls", ORDER))
+    assert "TLS" in refusal(send(venue.port, ORDER))
+    status, output, _ = send(venue.port, "--tls", ORDER, environment={"SSL_CERT_FILE": str(tmp_path / "authority.pem")})
+    assert (status, output) == (0, [f"accepted  buy 5 {SYMBOL} @ 100.00 (order 1)"])
