@@ -1,0 +1,75 @@
+import random
+from collections import Counter
+
+import pytest
+
+from matching.book import Book, TradeListener
+from matching.order import BookOrder
+from tests.matching.naive import NaiveBook, NaiveOrder
+
+
+class Tape(TradeListener):
+    def __init__(self):
+        self.trades = []
+
+    def traded(self, incoming, resting, price, quantity):
+        self.trades.append((resting, price, quantity, incoming.remaining, resting.remaining))
+
+
+class Twins:
+    """The real book and the naive one. A naive order's name is its real twin."""
+
+    def __init__(self):
+        self.book, self.naive = Book(), NaiveBook()
+
+    def enter(self, buys, price, quantity):
+        real, tape = BookOrder(buys, price, quantity), Tape()
+        order = NaiveOrder(real, buys, price, quantity)
+        assert self.book.can_fill(real) == self.naive.can_fill(order)
+        self.book.match(real, tape)
+        trades = self.naive.match(order)
+        assert tape.trades == [(o.name, o.price, traded, order.remaining, o.remaining) for o, traded in trades]
+        if order.remaining:
+            self.book.rest(real)
+            self.naive.resting.append(order)
+
+    def remove(self, order):
+        self.book.remove(order.name)
+        self.naive.resting.remove(order)
+
+    def reduce(self, order, quantity):
+        self.book.reduce(order.name, quantity)
+        self.naive.reduce(order, quantity)
+
+    def compare(self):
+        bids, asks = self.naive.queue(True), self.naive.queue(False)
+        assert [(real, real.remaining) for real in self.book.orders()] == [(o.name, o.remaining) for o in bids + asks]
+        for ladder, queue in ((self.book.bids, bids), (self.book.asks, asks)):
+            depth = Counter()
+            for order in queue:
+                depth[order.price] += order.remaining
+            assert [(level.price, level.quantity) for level in ladder.levels()] == list(depth.items())
+            assert ladder.size == len(queue)
+            assert ladder.best() is next(ladder.levels(), None)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("width", [2, 40, 10**12], ids=["long queues", "both", "many levels"])
+def test_the_book_agrees_with_a_naive_one(width, seed):
+    chance, twins = random.Random(seed), Twins()
+    for _ in range(700):
+        roll, resting = chance.random(), twins.naive.resting
+        if roll < 0.7 or not resting:
+            buys = chance.random() < 0.5
+            # Prices lie around zero. Most orders rest, and a few sweep several levels.
+            away, most = (chance.randint(0, width), 9) if roll > 0.06 else (-chance.randint(0, width), 40)
+            twins.enter(buys, -away if buys else away, chance.randint(1, most))
+        elif roll < 0.88:
+            twins.remove(chance.choice(resting))
+        else:
+            order = chance.choice(resting)
+            twins.reduce(order, chance.randint(0, order.remaining))
+        twins.compare()
+    while twins.naive.resting:
+        twins.remove(chance.choice(twins.naive.resting))
+        twins.compare()

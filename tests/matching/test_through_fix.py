@@ -1,0 +1,161 @@
+"""The whole venue against a naive one, report by report, with restarts in between."""
+
+import random
+from collections import defaultdict
+from dataclasses import dataclass
+from decimal import Decimal
+
+import pytest
+
+from gateway.journal.segment_reader import SegmentReader
+from gateway.journal.snapshot_job import take_snapshot
+from tests.matching.naive import NaiveBook, NaiveOrder
+from tests.support.fix import SYMBOL, cancel, order, replace
+from tests.support.folders import OTHER_SYMBOL, USERS
+
+TRADE_ID = {"FIX.4.2": 198, "FIX.4.4": 527, "FIXT.1.1": 880}
+DAY, GTC, IOC, FOK = "0134"
+
+
+@dataclass(eq=False)
+class Order(NaiveOrder):
+    user: str
+    symbol: str
+    filled: int = 0
+    turnover: Decimal = Decimal(0)
+    ending: str = ""  # its last OrdStatus
+
+    @property
+    def side(self):
+        return "buy" if self.buys else "sell"
+
+    def status(self):
+        return self.ending or ("2" if not self.remaining else "1" if self.filled else "0")
+
+
+class NaiveVenue:
+    """Collects in `owed` what each user must be told."""
+
+    def __init__(self):
+        self.books, self.owed = defaultdict(NaiveBook), defaultdict(list)
+        self.trades = 0
+
+    def new(self, order, validity):
+        self._report(order, "0")
+        self._place(order, validity)
+
+    def cancel(self, order, name):
+        if order.status() in "24":
+            return self._refuse(order, name, "434=1|102=0")
+        self.books[order.symbol].resting.remove(order)
+        old, order.name, order.ending = order.name, name, "4"
+        return self._report(order, "4", f"41={old}")
+
+    def replace(self, order, name, total, price):
+        if order.status() in "24":
+            return self._refuse(order, name, "434=2|102=0")
+        if total < order.filled:
+            return self._refuse(order, name, "434=2|58=quantity")
+        keeps_place = price == order.price and 0 < total - order.filled <= order.remaining
+        old, order.name, order.price, order.remaining = order.name, name, price, total - order.filled
+        self._report(order, "5", f"41={old}")
+        if not keeps_place:
+            self.books[order.symbol].resting.remove(order)
+            self._place(order, DAY)
+        return None
+
+    def _place(self, order, validity):
+        book = self.books[order.symbol]
+        if validity != FOK or book.can_fill(order):
+            for other, quantity in book.match(order):
+                self.trades += 1
+                self._fill(order, other.price, quantity)
+                self._fill(other, other.price, quantity)
+        if order.remaining and validity in (IOC, FOK):
+            order.ending = "4"
+            self._report(order, "4")
+        elif order.remaining:
+            book.resting.append(order)
+
+    def _fill(self, order, price, quantity):
+        order.filled += quantity
+        order.turnover += price * quantity
+        version = USERS[order.user]
+        exec_type = order.status() if version == "FIX.4.2" else "F"
+        self._report(order, exec_type, f"31={price}|32={quantity}|{TRADE_ID[version]}={self.trades}")
+
+    def _report(self, order, exec_type, more=""):
+        average = (order.turnover / (order.filled or 1)).quantize(Decimal("1e-6"), "ROUND_HALF_UP")
+        self.owed[order.user].append(
+            f"35=8|11={order.name}|150={exec_type}|39={order.status()}|55={order.symbol}|44={order.price}|6={average}|"
+            f"38={order.filled + order.remaining}|14={order.filled}|151={0 if order.ending else order.remaining}|{more}"
+        )
+
+    def _refuse(self, order, name, why):
+        self.owed[order.user].append(f"35=9|11={name}|41={order.name}|39={order.status()}|{why}")
+
+
+class Duel:
+    def __init__(self, rig, seed):
+        self.rig, self.chance, self.naive = rig, random.Random(seed), NaiveVenue()
+        self.members = {user: rig.log_on(user) for user in USERS}
+        self.orders, self.exec_ids = [], []
+
+    def step(self, name):
+        chance = self.chance
+        live = [order for book in self.naive.books.values() for order in book.resting]
+        roll = chance.random()
+        if roll < 0.55 or not live:
+            self._new(name)
+        elif roll < 0.9:
+            self._replace(chance.choice(live if chance.random() < 0.9 else self.orders), name)
+        else:
+            target = chance.choice(live if chance.random() < 0.7 else self.orders)
+            self.members[target.user].send("F", cancel(target.name, name, target.side, target.symbol))
+            self.naive.cancel(target, name)
+        self._compare()
+        self.rig.wait(0.02)
+
+    def restart(self, from_snapshot):
+        self.rig.kill()
+        if from_snapshot:
+            data = self.rig.folder / "data"
+            take_snapshot(data, max(position for position, _ in SegmentReader(data).scan()))
+        self.rig.start()
+        self.members = {user: self.rig.log_on(user, member.number) for user, member in self.members.items()}
+
+    def _price(self, buys):
+        return 100 + Decimal(self.chance.randint(-1, 2) * (-1 if buys else 1)) / 100
+
+    def _new(self, name):
+        chance = self.chance
+        buys, symbol = chance.random() < 0.5, chance.choice([SYMBOL, SYMBOL, OTHER_SYMBOL])
+        validity = chance.choice([DAY, DAY, DAY, GTC, GTC, IOC, FOK])
+        new = Order(name, buys, self._price(buys), chance.randint(1, 12), chance.choice(list(USERS)), symbol)
+        self.orders.append(new)
+        self.members[new.user].send("D", order(name, new.side, new.remaining, new.price, f"59={validity}|", symbol))
+        self.naive.new(new, validity)
+
+    def _replace(self, target, name):
+        total = max(1, target.filled + target.remaining + self.chance.randint(-5, 3))
+        price = target.price if self.chance.random() < 0.7 else self._price(target.buys)
+        self.members[target.user].send("G", replace(target.name, name, target.side, total, price, "", target.symbol))
+        self.naive.replace(target, name, total, price)
+
+    def _compare(self):
+        for user, member in self.members.items():
+            for wanted in self.naive.owed.pop(user, []):
+                self.exec_ids.append(member.expect(wanted).get(17))
+            assert member.drain() == []
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_venue_agrees_with_a_naive_one(rig, seed):
+    duel = Duel(rig, seed)
+    for number in range(400):
+        duel.step(f"n{number}")
+        if number % 70 == 69:
+            duel.restart(from_snapshot=number % 140 == 139)
+    exec_ids = [exec_id for exec_id in duel.exec_ids if exec_id]
+    assert len(set(exec_ids)) == len(exec_ids)
+    assert duel.naive.trades > 50

@@ -1,0 +1,114 @@
+"""/metrics of a real venue, against counts that are known from what the members did."""
+
+import pytest
+from prometheus_client.parser import text_string_to_metric_families
+
+from tests.support.fix import SYMBOL, cancel, order, replace
+from tests.support.folders import OTHER_SYMBOL
+from tests.support.live import Client, wait_for
+
+MARK = 'wire"}\\\n'
+
+
+def scrape(venue):
+    """Keyed by a sample's name, and then its label values in the order of their names."""
+    samples = [sample for family in text_string_to_metric_families(venue.get("/metrics")) for sample in family.samples]
+    assert all(sample.name.startswith("wattgate_") for sample in samples)
+    keys = [(each.name.removeprefix("wattgate_"), *dict(sorted(each.labels.items())).values()) for each in samples]
+    assert len(set(keys)) == len(keys)
+    return {key: sample.value for key, sample in zip(keys, samples, strict=True)}
+
+
+def nonzero(metrics, name):
+    return {key[1:]: value for key, value in metrics.items() if key[0] == name and value}
+
+
+async def trade(venue):
+    """ALPHA1 sends 9 messages after its Logon and gets 11; BETA2 sends 4 and gets 7."""
+    alpha, beta = await venue.log_on("ALPHA1"), await venue.log_on("BETA2")
+    for name, price in (("a", "100"), ("b", "101"), ("c", "102"), ("d", "103")):
+        await alpha.ask("D", order(name, "sell", 5, price), "150=0")
+    await alpha.ask("G", replace("c", "e", "sell", 4, "102"), "150=5")
+    await alpha.ask("F", cancel("d", "f", "sell"), "150=4")
+    await alpha.ask("D", order("x", "sell", 1, "130"), "58=price_collar")
+    await alpha.ask("F", cancel("never", "x", "sell"), "58=unknown_order")
+    await alpha.ask("D", order("x", "sell", 1, "1e2"), "35=3")
+    await beta.ask("D", order("a", "buy", 7, "101"), "150=0")
+    for member in (alpha, beta, alpha, beta):
+        await member.expect("150=F")
+    await beta.ask("D", order("b", "buy", 1, "99", "59=3|"), "150=0")
+    await beta.expect("150=4")
+    await beta.ask("D", order("c", "buy", 1, "99", "18=o|", OTHER_SYMBOL), "150=0")
+    await beta.ask("R", "131=q|", "35=j")
+    return alpha, beta
+
+
+async def test_the_counts_are_those_of_the_scenario(venue):
+    _alpha, beta = await trade(venue)
+    metrics = scrape(venue)
+    assert nonzero(metrics, "orders_total") == {
+        **{("accepted", "ALPHA"): 4, ("replaced", "ALPHA"): 1, ("cancelled", "ALPHA"): 1, ("traded", "ALPHA"): 2},
+        **{("accepted", "BETA"): 3, ("killed", "BETA"): 1, ("traded", "BETA"): 2},
+    }
+    assert nonzero(metrics, "rejects_total") == {("price_collar", "ALPHA"): 1, ("unknown_order", "ALPHA"): 1}
+    assert nonzero(metrics, "trades_total") == {("power", SYMBOL): 2}
+    assert nonzero(metrics, "traded_lots_total") == {("power", SYMBOL): 7}
+    assert nonzero(metrics, "book_orders") == {("power", "sell", SYMBOL): 2, ("power", "buy", OTHER_SYMBOL): 1}
+    assert nonzero(metrics, "messages_sent_total") == {("ALPHA", "ALPHA1"): 12, ("BETA", "BETA2"): 8}
+    assert nonzero(metrics, "messages_rejected_total") == {("ALPHA", "ALPHA1"): 1, ("BETA", "BETA2"): 1}
+    assert (metrics["ready",], metrics["sessions",], metrics["failed_inputs_total",]) == (1, 2, 0)
+    assert metrics["latency_seconds_count",] == 13
+    for name in ("latency_seconds", "journal_sync_seconds"):
+        buckets = sorted((float(key[1]), count) for key, count in metrics.items() if key[0] == f"{name}_bucket")
+        counts = [count for _, count in buckets]
+        assert buckets[0][0] < 100e-6
+        assert counts == sorted(counts)
+        assert counts[-1] == metrics[f"{name}_count",] > 0
+        assert metrics[f"{name}_sum",] > 0
+
+    beta.writer.close()
+    await beta.writer.wait_closed()
+    wait_for(lambda: scrape(venue)["orders_total", "withdrawn", "BETA"] == 1, "the cancel on disconnect")
+    assert nonzero(scrape(venue), "session_up") == {("ALPHA", "ALPHA1"): 1}
+
+    venue.kill()
+    metrics = scrape(venue.start())
+    assert nonzero(metrics, "book_orders") == {("power", "sell", SYMBOL): 2}
+    assert nonzero(metrics, "trades_total") == {}
+
+
+@pytest.mark.xfail(strict=True, reason="a Logon is counted when sent, but not when received")
+async def test_every_message_received_is_counted(venue):
+    member = await venue.log_on("ALPHA1")
+    await member.ask("1", "112=a|", "35=0")
+    assert nonzero(scrape(venue), "messages_received_total") == {("ALPHA", "ALPHA1"): 2}
+
+
+async def test_throttled_requests_are_counted(new_venue):
+    venue = new_venue(more={"members.ALPHA": "throttle = 2"}).start()
+    member = await venue.log_on("ALPHA1")
+    member.writer.write(b"".join(member.encode("D", order(f"o{n}", "buy", 1, "100")) for n in range(10)))
+    throttled = sum([(await member.read()).get(58, "").startswith("throttled") for _ in range(10)])
+    metrics = scrape(venue)
+    assert nonzero(metrics, "throttled_total") == {("ALPHA",): throttled}
+    assert nonzero(metrics, "rejects_total") == {("throttled", "ALPHA"): throttled}
+
+
+async def test_no_label_comes_from_the_wire(venue):
+    before = scrape(venue)
+    member = await venue.log_on("ALPHA1")
+    await member.ask("D", order("a", "buy", 1, "100", symbol=MARK), "58=unknown_symbol")
+    await member.ask("D", order("a", "buy", 1, "100", f"1={MARK}|"), "58=unknown_account")
+    await member.ask("D", order("a", "buy", 1, "100", f"20012={MARK}|"), "58=short_code")
+    await member.ask("D", f"50={MARK}|" + order(MARK, "buy", 1, "100"), "150=0")
+    member.writer.write(MARK.encode())
+    await member.ask("wire", "", "35=3")
+    stranger = await Client(MARK, "FIX.4.4").connect(venue.port)
+    stranger.send("A", stranger.logon_body(MARK))
+    while await stranger.read():
+        pass
+    after = scrape(venue)
+    codes = ("unknown_symbol", "unknown_account", "short_code")
+    assert after.keys() - before.keys() <= {("rejects_total", code, "ALPHA") for code in codes}
+    assert "wire" not in venue.get("/metrics")
+    assert (after["refused_logons_total",], after["garbled_messages_total",]) == (1, 1)

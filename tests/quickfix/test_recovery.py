@@ -1,0 +1,106 @@
+"""QuickFIX on a FileStore recovers by itself, and neither side loses or repeats anything."""
+
+import random
+import threading
+from collections import Counter
+
+from gateway.journal.records import decode_batch
+from gateway.journal.segment_reader import SegmentReader
+from gateway.venue import events
+from tests.support.fix import order
+from tests.support.live import wattgate
+
+TRADE_ID = {"FIX.4.2": 198, "FIX.4.4": 527, "FIXT.1.1": 880}
+SIDES = {"ALPHA1": "buy", "ALPHA2": "sell", "BETA2": "sell"}
+KILLS = 3
+
+
+def keep_the_port(venue):
+    settings = venue.folder / "venue.toml"
+    fixed = f'[fix]\nlisten = "127.0.0.1:{venue.port}"'
+    settings.write_text(settings.read_text().replace('[fix]\nlisten = "127.0.0.1:0"', fixed))
+
+
+class Load(threading.Thread):
+    """Sends crossing orders in bursts, whether or not the venue is there."""
+
+    def __init__(self, members):
+        super().__init__(daemon=True)
+        self.members, self.names, self.is_done = members, [], threading.Event()
+
+    def run(self):
+        chance = random.Random(1)
+        while not self.is_done.wait(0.05):
+            for _ in range(10):
+                self.names.append(f"o{len(self.names)}")
+                for member in self.members:
+                    quantity, price = chance.randint(1, 9), chance.randint(99, 101)
+                    member.send("D", order(self.names[-1], SIDES[member.user], quantity, price))
+
+
+def journaled_fills(folder):
+    batches = (decode_batch(record) for _, record in SegmentReader(folder / "data").scan())
+    happened = (event for batch in batches for step in batch.steps for event in step.events)
+    fills = (event for event in happened if isinstance(event, events.OrderEvent) and event.fill)
+    return Counter((each.terms.user, each.client_order_id, each.fill.trade_id, each.fill.quantity) for each in fills)
+
+
+def test_every_order_and_fill_is_seen_once_across_kills(new_venue, initiator):
+    venue = new_venue(more={f"members.{name}": "throttle = 1_000_000" for name in ("ALPHA", "BETA")}).start()
+    keep_the_port(venue)
+    members = [initiator(venue, user) for user in SIDES]
+    load = Load([member.logged_on() for member in members])
+    load.start()
+    try:
+        for kill in range(KILLS):
+            # The first dies in normal trading; the others with a backlog of resent orders half done.
+            mark = len(members[0].received) + 60
+            members[0].wait_for(lambda mark=mark: len(members[0].received) > mark, "more reports")
+            venue.kill()
+            if kill == KILLS - 1:
+                load.is_done.set()
+            venue.start()
+    finally:
+        load.is_done.set()
+        load.join()
+
+    for member in members:
+        member.wait_for(lambda member=member: has_answer(member, load.names[-1]), "the end")
+    seen = Counter()
+    for member in members:
+        member.catch_up()
+        reports = member.answers()
+        assert [report[11] for report in reports if report[150] == "0"] == load.names
+        assert {report[150] for report in reports} <= {"0", "1", "2", "F"}
+        assert len({report[17] for report in reports}) == len(reports)
+        fills = [report for report in reports if 32 in report]
+        seen.update((member.user, fill[11], int(fill[TRADE_ID[member.version]]), int(fill[32])) for fill in fills)
+    assert venue.stop() == 0
+    assert seen == journaled_fills(venue.folder)
+    assert set(seen.values()) == {1}
+    bought, sold = (sorted(fill[2:] for fill in seen if SIDES[fill[0]] == side) for side in ("buy", "sell"))
+    assert bought == sold
+    assert [trade_id for trade_id, _ in bought] == list(range(1, len(bought) + 1))
+    assert any(message[35] == "2" for member in members for message in member.received)
+    assert wattgate("journal", "replay", "--venue", venue.folder).returncode == 0
+
+
+def has_answer(member, name):
+    return any(message.get(11) == name for message in reversed(member.received))
+
+
+async def test_a_wrong_password_costs_the_member_no_report(venue, initiator):
+    member = initiator(venue, "ALPHA1").logged_on()
+    member.ask("D", order("s", "sell", 10, "100"), "150=0")
+    member.stop()
+    buyer = await venue.log_on("BETA1")
+    for number in range(3):
+        await buyer.ask("D", order(f"b{number}", "buy", 1, "100"), "150=0")
+        await buyer.expect("150=F")
+
+    mistaken = initiator(venue, "ALPHA1", password="Wrong-Horse-42")
+    mistaken.wait_for(lambda: mistaken.logouts, "the refusal")
+    mistaken.stop()
+    member = initiator(venue, "ALPHA1").logged_on()
+    member.wait_for(lambda: any(report[14] == "3" for report in member.answers()), "the last fill")
+    assert [report[14] for report in member.answers()] == ["1", "2", "3"]
