@@ -1,0 +1,1 @@
+"""The figures that the venue promises. Run them with `make bench`."""

@@ -1,0 +1,62 @@
+"""A spoilt copy of the fixture, read as a start and a replay read it. Only a UserError may come out.
+
+The first byte of an input chooses the file, and the second how to spoil it. If that is even, the rest is an offset
+and the bytes to put there. If it is odd, it names a record, and the rest is its new payload, under good checksums.
+"""
+
+import shutil
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gateway.errors import UserError
+from gateway.journal.recovery import decode, recover
+from gateway.journal.segment_reader import SegmentReader
+from gateway.replay import Replay
+from tests.journal.files import forge, overwrite, records, segments, snapshots
+from tests.journal.fixtures.make import CURRENT
+
+
+def _files(data):
+    return segments(data) + snapshots(data)
+
+
+def corpus():
+    inputs = []
+    for choice, path in enumerate(_files(CURRENT / "data")):
+        inputs += [bytes([choice, 0, 0, offset]) + b"\xf7WGR" for offset in (0, 20, 200)]
+        inputs += [bytes([choice, 2 * index + 1]) + payload for index, (_, _, payload) in enumerate(records(path))]
+    return inputs
+
+
+def words():
+    return [b"\xcf" + b"\xff" * 8, b"\xd3\x80" + bytes(7), b"\xdd\xff\xff\xff\xff", b"\x91" * 100, b"\xc0", b"\xf7WGR"]
+
+
+def run(data):
+    """Returns whether a start would go ahead."""
+    choice, how, rest = *data[:2].ljust(2, b"\0"), data[2:]
+    with TemporaryDirectory() as scratch:
+        folder = shutil.copytree(CURRENT / "data", Path(scratch) / "data")
+        files = _files(folder)
+        path = files[choice % len(files)]
+        if how % 2:
+            payloads = [payload for _, _, payload in records(path)]
+            chosen = payloads[how // 2 % len(payloads)]
+            forge(path, lambda payload: rest if payload == chosen else payload)
+            if path.suffix == ".journal":
+                shutil.rmtree(folder / "snapshots")  # or the record would not be applied
+        else:
+            overwrite(path, int.from_bytes(rest[:2]) % path.stat().st_size, rest[2:])
+        try:
+            _read(folder)
+        except UserError:
+            return False
+    return True
+
+
+def _read(folder):
+    reader, replay = SegmentReader(folder), Replay()
+    recover(folder, reader, checked_bytes=1 << 30).state.venue.register.discard_all()
+    for position, record in reader.scan():
+        if replay.difference(decode(reader, position, record)) is not None:
+            return

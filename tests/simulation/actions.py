@@ -1,0 +1,201 @@
+"""All that can happen in the simulation. To add a kind of action, write a function here and give it a weight.
+
+An action takes the world while the venue runs. It draws only from `world.random`, and may crash at any disk call.
+If it brings the members a new kind of report, `Trader.hear` must learn it.
+"""
+
+from contextlib import suppress
+
+from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.snapshots import snapshot_paths
+from tests.simulation.poison import POISON
+from tests.simulation.world import SECOND
+from tests.support.fix import ALGO, SYMBOL, cancel, order, replace, stamp
+from tests.support.folders import OTHER_SYMBOL
+
+ACTIONS = {}
+SIDES = {"1": "buy", "2": "sell"}
+
+
+def action(weight):
+    def register(function):
+        ACTIONS[function] = weight
+        return function
+
+    return register
+
+
+def some(world, things):
+    """One of them in a list, or none."""
+    return world.random.sample(things, min(len(things), 1))
+
+
+def someone_online(world):
+    return some(world, [member for member in world.members if member.is_online and not member.is_leaving])
+
+
+def request(member, name, kind, body):
+    body = body.replace("60=NOW", f"60={stamp(member.now())}")
+    member.trader.note(name, kind, body)
+    member.send(kind, body)
+
+
+def retry(member, name):
+    kind, body = member.trader.requests[name]
+    member.send(kind, f"97=Y|{body}")
+
+
+def pull(member, target):
+    name = member.trader.next_name()
+    request(member, name, "F", cancel(target.name, name, SIDES[target.side], target.symbol))
+
+
+# Members
+
+
+@action(26)
+def enter_orders(world):
+    random = world.random
+    for member in someone_online(world):
+        for _ in range(random.randint(1, 3)):
+            name, side = member.trader.next_name(), random.choice(["buy", "sell"])
+            more = random.choice(["", "", "59=1|", "59=1|", "59=3|", "59=4|", "59=6|432=20300613|", "18=o|"])
+            if member.version != "FIX.4.2":
+                more += random.choices(["", ALGO, POISON], [30, 10, 1])[0]
+            symbol = random.choice([SYMBOL, SYMBOL, OTHER_SYMBOL])
+            request(member, name, "D", order(name, side, random.randint(1, 9), random.randint(98, 102), more, symbol))
+
+
+@action(8)
+def change_an_order(world):
+    random = world.random
+    for member in someone_online(world):
+        for target in some(world, member.trader.live_orders()):
+            if random.random() < 0.3:
+                pull(member, target)
+                continue
+            name, price = member.trader.next_name(), random.choice([target.price, random.randint(98, 102)])
+            terms = SIDES[target.side], random.randint(1, 9), price, random.choice(["", "59=1|", "18=o|"])
+            request(member, name, "G", replace(target.name, name, *terms, target.symbol))
+
+
+@action(4)
+def retry_a_request(world):
+    for member in someone_online(world):
+        for name in some(world, list(member.trader.requests)[-5:]):
+            retry(member, name)
+
+
+@action(1)
+def resend_unasked(world):
+    for member in someone_online(world):
+        member.resend(max(member.number - world.random.randint(1, 5), 1))
+
+
+@action(1)
+def ask_for_old_messages(world):
+    for member in someone_online(world):
+        member.send("2", f"7={world.random.randint(1, member.expected)}|16=0|")
+
+
+@action(12)
+def log_on(world):
+    random = world.random
+    for member in world.members:
+        if member.line is not None or random.random() < 0.3:
+            continue
+        if member.may_reset:
+            world.calm_down()  # FIX cannot recover what is lost during a reset
+            world.connect(member, resets=True)
+            world.calm_down()
+            world.met["reset"] += 1
+        else:
+            world.connect(member, heartbeat=random.choice([0, 5, 30]), states_expected=random.random() < 0.3)
+
+
+@action(0.5)
+def leave_in_good_order(world):
+    for member in someone_online(world):
+        world.reconnect([member])
+        member.log_out()
+        world.calm_down()
+        member.may_reset = True
+
+
+# The network
+
+
+@action(36)
+def turn_of_the_loop(world):
+    random = world.random
+    for line in random.sample(world.lines, len(world.lines)):
+        for _ in range(random.choice([0, 1, 1, 2, 3])):
+            world.read(line, random.choice([random.randint(1, 200), 4096, 4096]))
+        if line.is_cut and random.random() < 0.5:
+            world.notice_cut(line)
+    world.commit()
+    for line in world.lines:
+        line.deliver(random.choice([None, None, None, 0, 1]))
+
+
+@action(3)
+def spoil_a_frame(world):
+    """It comes twice, or never, or with a wrong checksum."""
+    for line in some(world, [line for line in world.lines if line.to_venue and line.to_venue[-1].startswith(b"8=FIX")]):
+        frame = line.to_venue.pop()
+        line.to_venue += world.random.choice([[frame, frame], [], [frame.replace(b"56=VENUE", b"56=VENUS")]])
+
+
+@action(2)
+def lose_a_line(world):
+    for line in some(world, [line for line in world.lines if not line.is_cut]):
+        line.member.hang_up()
+
+
+# Time
+
+
+@action(3)
+def pass_time(world):
+    world.wait(world.random.choice([0.5, 2, 5, 31]))
+    world.engine.tick()
+
+
+@action(1)
+def jump_the_clock(world):
+    world.time += world.random.choice([1, -1, 100, -100, 400, 400, -400, 86_400, -86_400]) * SECOND
+    world.engine.tick()
+
+
+# The process and its disk
+
+
+@action(2)
+def plan_disk_trouble(world):
+    world.disk.plan(world.random.randint(1, 12), world.random.choice(["crash", "crash", "error"]))
+
+
+@action(0.5)
+def crash(world):
+    world.crash()
+
+
+@action(0.3)
+def stop_cleanly(world):
+    world.engine.close_sessions()
+    turn_of_the_loop(world)
+    world.engine.stop()
+    world.kill()
+
+
+@action(1.5)
+def snapshot(world):
+    with suppress(OSError):  # it fails in a process of its own
+        take_snapshot(world.data, world.journal.position)
+        world.met["snapshot"] += 1
+
+
+@action(0.3)
+def damage_a_snapshot(world):
+    for path in some(world, snapshot_paths(world.data)):
+        path.write_bytes(path.read_bytes()[: int(path.stat().st_size * world.random.random())])

@@ -1,0 +1,19 @@
+"""An order that makes the core raise, in the compiled build too."""
+
+from unittest.mock import patch
+
+from stdnum import lei
+
+_CODE = "POISON00000000000000"
+POISON = f"453=1|448={_CODE}|447=N|452=3|"
+
+
+def poisoned():
+    is_valid = lei.is_valid
+
+    def check(code):
+        if code == _CODE:
+            raise RuntimeError(f"cannot check {code}")
+        return is_valid(code)
+
+    return patch.object(lei, "is_valid", check)

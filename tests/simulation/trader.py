@@ -1,0 +1,99 @@
+"""What a member knows of its orders, from its reports alone. Each report must fit those before it."""
+
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import NamedTuple
+
+NEW, CANCELLED, REPLACED, REJECTED, EXPIRED = "0", "4", "5", "8", "C"
+FILLS = {"1", "2", "F"}
+
+
+@dataclass
+class Order:
+    name: str
+    symbol: str
+    side: str
+    quantity: int
+    price: Decimal
+    is_tethered: bool
+    filled: int = 0
+    is_live: bool = True
+
+
+class Fill(NamedTuple):
+    trade: int
+    side: str
+    symbol: str
+    price: Decimal
+    quantity: int
+
+
+class Trader:
+    def __init__(self, user, cancels_on_disconnect):
+        self.user = user
+        self.requests = {}  # by ClOrdID: type and body
+        self.unanswered = {}  # their ClOrdIDs, in order
+        self.orders = {}  # by OrderID
+        self.fills = []
+        self.executions = []
+        self._cancels_on_disconnect = cancels_on_disconnect
+        self._carried_out = set()
+
+    def next_name(self):
+        return f"{self.user}-{len(self.requests) + 1}"
+
+    def note(self, name, kind, body):
+        self.requests[name], self.unanswered[name] = (kind, body), None
+
+    def live_orders(self):
+        return [order for order in self.orders.values() if order.is_live]
+
+    def hear(self, message):
+        """Takes each message once, in order."""
+        if message[35] == "A" and 141 not in message:
+            left = [order for order in self.live_orders() if order.is_tethered]
+            assert not left, f"{left} outlived the connection"
+        elif message[35] == "3":
+            assert "SendingTime" in message[58], f"{self.user} sent nothing to earn {message}"
+        elif message[35] in ("9", "j"):
+            self.unanswered.pop(message.get(11) or message[379], None)
+        elif message[35] == "8":
+            self.executions.append(int(message[17]))
+            if message[150] in (NEW, REPLACED, REJECTED) or 41 in message:
+                self.unanswered.pop(message[11], None)
+            if message[150] != REJECTED:
+                self._follow(message)
+
+    def _follow(self, report):
+        kind, order_id = report[150], int(report[37])
+        if kind == NEW:
+            assert order_id not in self.orders, f"an OrderID was used twice: {report}"
+            self.orders[order_id] = Order(report[11], report[55], report[54], 0, Decimal(0), False)
+        order = self.orders.get(order_id)
+        assert order is not None, f"an order that was never acknowledged: {report}"
+        assert order.is_live, f"{order} had ended before {report}"
+        if kind in (NEW, REPLACED):
+            self._restate(order, report)
+        elif kind in FILLS:
+            self._fill(order, report)
+        else:
+            assert kind in (CANCELLED, EXPIRED), report
+        left = 0 if kind in (CANCELLED, EXPIRED) else order.quantity - order.filled
+        assert left >= 0, f"{order} is overfilled"
+        report.check(f"38={order.quantity}|14={order.filled}|151={left}")
+        order.is_live = left > 0
+
+    def _restate(self, order, report):
+        name = order.name = report[11]
+        assert name not in self._carried_out, f"a request was carried out twice: {report}"
+        self._carried_out.add(name)
+        asked = dict(field.split("=") for field in self.requests[name][1].strip("|").split("|"))
+        order.quantity, order.price = int(asked["38"]), Decimal(asked["44"])
+        order.is_tethered = self._cancels_on_disconnect or "18" in asked
+
+    def _fill(self, order, report):
+        trade = report.get(880) or report.get(527) or report[198]
+        fill = Fill(int(trade), order.side, order.symbol, Decimal(report[31]), int(report[32]))
+        assert fill.price <= order.price if order.side == "1" else fill.price >= order.price, (order, report)
+        order.filled += fill.quantity
+        self.fills.append(fill)

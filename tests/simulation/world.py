@@ -1,0 +1,133 @@
+"""The real engine and journal, with their members, clocks and disk. It drives them as the server does."""
+
+from collections import Counter
+from contextlib import contextmanager
+from datetime import UTC, datetime
+
+from gateway.engine import Engine
+from gateway.errors import UserError
+from gateway.fix.logon import Verdict
+from gateway.journal.journal import Journal
+from tests.simulation.disk import Crash
+from tests.simulation.line import Line, Tap
+from tests.simulation.member import Member
+from tests.simulation.trader import Trader
+
+SECOND = 10**9
+START = datetime(2030, 6, 12, 21, 55, tzinfo=UTC)  # five minutes before the trading day ends
+
+
+class World:
+    def __init__(self, data, settings, random, disk):
+        self.data, self.settings, self.random, self.disk = data, settings, random, disk
+        self.time, self.steady = int(START.timestamp()) * SECOND, SECOND
+        self.members = [
+            Member(user.name, user.fix, Trader(user.name, user.cancel_on_disconnect), self.now)
+            for user in random.sample(settings.users, random.randint(3, len(settings.users)))
+        ]
+        self.lines = []
+        self.tap = Tap()
+        self.met = Counter()  # what happened, so that a test can tell that the seeds reach it
+        self.journal = self.engine = None
+        self._segment_bytes = random.choice([4 << 10, 16 << 10, 64 << 10])
+
+    def now(self):
+        return datetime.fromtimestamp(self.time / SECOND, UTC)
+
+    def wait(self, seconds):
+        self.time += int(seconds * SECOND)
+        self.steady += int(seconds * SECOND)
+
+    # The process
+
+    def start(self):
+        self.journal = Journal(self.data, True, self._segment_bytes, snapshot_bytes=1 << 60)
+        self.engine = Engine(self.journal, lambda: (self.time, self.steady))
+        self.engine.start(self.settings)
+
+    def kill(self):
+        """What is on the wire may still arrive."""
+        if self.journal is not None:
+            self.journal.close()
+        if self.engine is not None:
+            self.engine.core.venue.register.discard_all()
+        self.journal = self.engine = None
+        for line in self.lines:
+            line.deliver(self.random.choice([None, 0, 1]))
+            if not line.is_cut:
+                line.member.hang_up()
+        self.lines = []
+
+    def crash(self):
+        self.kill()
+        if self.random.random() < 0.6:
+            self.met["power cut"] += 1
+            self.disk.cut_power()
+            self.steady = self.random.randint(1, 100) * SECOND
+
+    @contextmanager
+    def mortal(self):
+        try:
+            yield
+        except Crash:
+            self.met["crash in a disk call"] += 1
+            self.crash()
+        except UserError as error:
+            if not isinstance(error.__cause__, OSError):
+                raise
+            self.met["disk error"] += 1
+            self.crash()
+
+    # The network
+
+    def connect(self, member, **options):
+        self.lines.append(Line(member, self.engine))
+        member.log_on(self.lines[-1], **options)
+
+    def read(self, line, size=1 << 20):
+        if (data := line.read(size)) and self.engine.receive(line.link, data) is not None:
+            self.engine.admit(line.link, Verdict())
+
+    def notice_cut(self, line):
+        self.engine.drop(line.link, "the peer closed the connection")
+        self.lines.remove(line)
+
+    def commit(self):
+        lines = {line.link: line for line in self.lines}
+        for link, output, closes in self.engine.commit():
+            if link in lines:
+                lines[link].outbox.add(output)
+                lines[link].is_closed |= closes
+        for line in self.lines:
+            line.pump(self.tap)
+
+    def calm_down(self):
+        """No more trouble, until nothing is on its way."""
+        self.disk.plan(0, None)
+        if self.engine is None:
+            self.start()
+        for _ in range(1000):
+            for line in list(self.lines):
+                self.read(line)
+                if line.is_cut:
+                    self.notice_cut(line)
+            self.commit()
+            for line in self.lines:
+                line.deliver()
+            if not any(line.to_venue or line.outbox or line.is_cut for line in self.lines):
+                return
+        raise AssertionError("the venue and its members never stop talking")
+
+    def reconnect(self, members):
+        """Afterwards these are logged on, and neither side lacks a message."""
+        for member in members:
+            member.hang_up()
+        self.calm_down()
+        for member in members:
+            self.connect(member, states_expected=self.random.random() < 0.3)
+        self.calm_down()
+        for member in members:
+            if not member.is_online:  # as when its resends raise too often
+                self.met["second try"] += 1
+                assert self.met["second try"] < 20, f"{member.user} cannot log on"
+                self.reconnect([member])
