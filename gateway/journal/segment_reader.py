@@ -9,7 +9,9 @@ first segment without a seal, and a lost last segment is noticed.
 
 import os
 import re
-from collections.abc import Generator, Iterator
+from bisect import bisect_left
+from collections.abc import Callable, Generator, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
@@ -18,6 +20,7 @@ from gateway.journal import file_format
 from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE, RECORD_MARK, Damage
 
 KIND = b"wattgate-log"
+START = -1  # the position before the first record
 _OFFSET_BITS = 40
 _CHUNK = 1 << 20
 _NAME = re.compile(r"[0-9]{8}\.journal")
@@ -80,23 +83,63 @@ class SegmentReader:
         segment, offset = place_of(position)
         return Damage(self.path(segment), offset, problem)
 
-    def scan(self, first_segment: int = 1) -> Iterator[tuple[int, bytes]]:
+    def scan(self, first_segment: int = 1, offset: int = FILE_HEADER_SIZE) -> Iterator[tuple[int, bytes]]:
         """Each record's position and payload."""
-        self.end = End(number=1 if first_segment == 1 else 0)
+        self.end = End(number=1 if (first_segment, offset) == (1, FILE_HEADER_SIZE) else 0)
         segment = first_segment
         if segment > self.count():
             return
-        while (yield from self._scan_segment(segment)):
-            segment += 1
+        while (yield from self._scan_segment(segment, offset)):
+            segment, offset = segment + 1, FILE_HEADER_SIZE
             if not self.path(segment).exists():
                 raise self._missing(segment)
 
-    def _scan_segment(self, segment: int) -> Generator[tuple[int, bytes], None, bool]:
+    def after(self, position: int) -> Iterator[tuple[int, bytes]]:
+        """The records that follow the one at a position."""
+        if position == START:
+            return self.scan()
+        self.read(position)
+        return islice(self.scan(*place_of(position)), 1, None)
+
+    def last_before(self, is_reached: Callable[[bytes], bool]) -> int:
+        """The position of the last record that fails a test which, once passed, every later record passes."""
+
+        def passes(position: int) -> bool:
+            return is_reached(self.read(position))
+
+        def opening_passes(segment: int) -> bool:
+            return all(map(passes, islice(self._positions(segment), 1)))
+
+        segment = bisect_left(range(1, self.count() + 1), True, key=opening_passes)
+        if not segment:
+            return START
+        positions = list(self._positions(segment))
+        return positions[bisect_left(positions, True, key=passes) - 1]
+
+    def _positions(self, segment: int) -> Iterator[int]:
+        """Of the segment's records. Only one that nothing follows is checked, as it may be unfinished."""
+        with self.path(segment).open("rb") as file:
+            offset = file.seek(FILE_HEADER_SIZE)
+            header = file_format.parse_record_header(file.read(RECORD_HEADER_SIZE))
+            while header is not None and header.length:
+                following = file.seek(offset + RECORD_HEADER_SIZE + header.length)
+                header = file_format.parse_record_header(file.read(RECORD_HEADER_SIZE))
+                if header is None and self._reread_last(file, offset) is None:
+                    return
+                yield position_of(segment, offset)
+                offset = following
+
+    def _reread_last(self, file: BinaryIO, offset: int) -> tuple[int, bytes] | None:
+        file.seek(offset)
+        return file_format.read_record(file, _size(file))
+
+    def _scan_segment(self, segment: int, offset: int) -> Generator[tuple[int, bytes], None, bool]:
         """Returns whether the segment is sealed."""
         path, expected, is_sealed = self.path(segment), self.end.number, False
-        offset, last_record = FILE_HEADER_SIZE, self.end.last_record
+        last_record = self.end.last_record
         with path.open("rb", buffering=_CHUNK) as file:
             file_format.check_file_header(file, path, KIND)
+            file.seek(offset)
             size = _size(file)
             while not is_sealed and (record := file_format.read_record(file, size) or self._reread(segment, offset)):
                 number, payload = record
