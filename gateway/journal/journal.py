@@ -7,6 +7,7 @@ from pathlib import Path
 
 from gateway.errors import UserError
 from gateway.fix.records import Resend, Run
+from gateway.journal.private import Private, PrivateFiles
 from gateway.journal.records import Batch, encode_batch
 from gateway.journal.recovery import recover
 from gateway.journal.segment_reader import SegmentReader
@@ -24,6 +25,7 @@ class JournalFailure(UserError):
 class Journal:
     def __init__(self, data: Path, syncs: bool, segment_bytes: int, snapshot_bytes: int) -> None:
         self._data = data
+        self.private: Private = PrivateFiles(data)
         self._lock = _lock(data)
         self._reader = SegmentReader(data)
         try:
@@ -80,6 +82,10 @@ class Journal:
             "that it acknowledged is lost; free space or mend the disk, then start it again"
         )
         return self._failure
+
+
+def open_files(data: Path, syncs: bool, segment_bytes: int, snapshot_bytes: int) -> Journal:
+    return Journal(data, syncs, segment_bytes, snapshot_bytes)
 
 
 def _lock(data: Path) -> int:

@@ -6,8 +6,9 @@ from zlib import crc32
 from gateway.engine import Engine
 from gateway.folder.load import load_folder
 from gateway.journal.journal import Journal
-from gateway.journal.recovery import recover
+from gateway.journal.recovery import decode, recover
 from gateway.journal.segment_reader import SegmentReader
+from gateway.replay import Replay
 from gateway.venue.restore import resting_orders
 from tests.support.rig import Rig
 
@@ -97,3 +98,12 @@ def recovered(data, uses_snapshots=True):
     }
     register.discard_all()
     return described
+
+
+def start_and_replay(data):
+    """Reads as a start does, and then as `journal replay` does."""
+    reader, replay = SegmentReader(data), Replay()
+    recover(data, reader, checked_bytes=1 << 30).state.venue.register.discard_all()
+    for position, payload in reader.scan():
+        if replay.difference(decode(reader, position, payload)) is not None:
+            return
