@@ -8,7 +8,7 @@ import asyncio
 import logging
 import time
 from collections import OrderedDict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from ipaddress import IPv4Address, IPv6Address, IPv6Network, ip_address
@@ -42,6 +42,7 @@ _HOW_TO_CHANGE: Final = "log on with it in Password (554) and a new one in NewPa
 class _Peer(NamedTuple):
     ip: IPv4Address | IPv6Address | None
     certificate_name: str | None
+    roles: Collection[str] | None  # those that this way in is for
 
     @property
     def origin(self) -> str:
@@ -82,9 +83,11 @@ class Authenticator:
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="passwords")
         self._queue = HashQueue(self._worker)
 
-    async def check(self, credentials: Credentials, address: str, certificate_name: str | None) -> Verdict:
+    async def check(
+        self, credentials: Credentials, address: str, certificate_name: str | None, roles: Collection[str] | None = None
+    ) -> Verdict:
         """`address` is the peer's IP address, without a port. May be cancelled at any point."""
-        peer = _Peer(_parse_address(address), certificate_name)
+        peer = _Peer(_parse_address(address), certificate_name, roles)
         user, origin = credentials.sender, peer.origin
         # Attempts that no password could save share one lane, where they crowd out no member.
         hopeless = _barrier(self._logins.get(user), credentials, peer) is not None
@@ -96,7 +99,7 @@ class Authenticator:
         except Busy:
             return _BUSY
         if verdict.admits and login != self._logins.get(user):  # a reload overtook the hash
-            return await self.check(credentials, address, certificate_name)
+            return await self.check(credentials, address, certificate_name, roles)
         if delay:
             await asyncio.sleep(delay)
         return verdict
@@ -104,6 +107,10 @@ class Authenticator:
     async def set_password(self, user: str, password: bytes) -> None:
         """For an operator: no old password is asked for. Durable on return; a refusal is a UserError."""
         await asyncio.get_running_loop().run_in_executor(self._worker, self._set_password, user, password)
+
+    def standing(self, user: str) -> object:
+        """Compares unequal once the user's password or settings have changed, which ends its HTTP logins."""
+        return self._logins.get(user), self._store.current_hash(user)
 
     def update(self, logins: dict[str, Login]) -> None:
         """Every verdict from now on follows these logins."""
@@ -202,6 +209,8 @@ def _barrier(login: Login | None, credentials: Credentials, peer: _Peer) -> str 
         return "unknown user"
     if credentials.username != credentials.sender:
         return "Username (553) differs from SenderCompID (49)"
+    if peer.roles is not None and login.role not in peer.roles:
+        return f"the role {login.role} has no login here"
     if login.addresses and not (peer.ip is not None and any(peer.ip in network for network in login.addresses)):
         return "address not in the user's list"
     if login.certificate_name is not None and peer.certificate_name != login.certificate_name:

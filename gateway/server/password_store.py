@@ -56,6 +56,11 @@ class PasswordStore:
     def __getitem__(self, user: str) -> Entry:
         return self._entries[user]
 
+    def current_hash(self, user: str) -> str | None:
+        """The exception: this neither blocks nor minds the thread, as the entries are only ever replaced whole."""
+        entry = self._entries.get(user)
+        return None if entry is None else entry.current
+
     def adopt(self, logins: dict[str, Login], now: int) -> None:
         """Follow the configuration. It holds even if the write fails, as it may withdraw a leaked password."""
         before = self._entries

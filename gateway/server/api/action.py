@@ -1,0 +1,124 @@
+"""The table of actions. A module of this package adds one with `@action`, and needs to do nothing else."""
+
+import asyncio
+import pkgutil
+from collections.abc import Awaitable, Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import TYPE_CHECKING, Final, NamedTuple, TypeVar
+
+from gateway.errors import UserError
+from gateway.folder import values
+from gateway.folder.model import Folder
+from gateway.folder.values import Invalid
+from gateway.server.api.parameters import Parameter
+
+if TYPE_CHECKING:  # `wattgate ctl` reads the table without loading the server
+    from gateway.server.authenticator import Authenticator
+    from gateway.server.driver import Driver
+
+OPERATOR: Final = "operator"
+READ_ONLY: Final = "read-only"
+RISK: Final = "risk"
+OPERATORS: Final = (OPERATOR,)
+READERS: Final = (OPERATOR, READ_ONLY)
+EVERYONE: Final = (OPERATOR, READ_ONLY, RISK)
+
+REASON: Final = Parameter("reason", "Say why, for the audit trail.", required=True)
+
+
+class Forbidden(UserError):
+    """The caller's role does not reach this far."""
+
+
+class Caller(NamedTuple):
+    name: str
+    role: str
+    member: str = ""  # whom a risk user acts for
+
+
+@dataclass
+class Site:
+    """The running venue, as HTTP sees it."""
+
+    folder: Folder  # replaced by a reload or an import
+    driver: "Driver"
+    authenticator: "Authenticator"
+    reconfiguring: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+
+@dataclass(frozen=True)
+class Call:
+    site: Site
+    caller: Caller
+    reason: str
+
+
+class Outcome(NamedTuple):
+    message: str
+    columns: Sequence[str] = ()
+    rows: Sequence[Sequence[str | int]] = ()
+
+
+_Run = TypeVar("_Run", bound=Callable[..., Awaitable[Outcome]])
+
+
+@dataclass(frozen=True)
+class Action:
+    name: str  # a second word makes a subcommand: "auction open"
+    help: str
+    parameters: tuple[Parameter, ...]
+    roles: tuple[str, ...]
+    changes: bool  # and so needs a reason
+    run: Callable[..., Awaitable[Outcome]]
+
+    @property
+    def path(self) -> str:
+        return "/api/actions/" + self.name.replace(" ", "/")
+
+    async def perform(self, site: Site, caller: Caller, given: Mapping[str, object]) -> Outcome:
+        """Raises UserError or Refusal, and then nothing has changed."""
+        names = [parameter.name for parameter in (*self.parameters, REASON)]
+        for key in given:
+            known("parameter", key, names)
+        arguments = {parameter.name: _read(parameter, given) for parameter in self.parameters}
+        needs_reason = self.changes and not arguments.get("dry_run")
+        reason = str(_read(REASON, given)) if needs_reason else ""
+        return await self.run(Call(site, caller, reason), **arguments)
+
+
+_TABLE: Final[dict[str, Action]] = {}
+
+
+def action(
+    name: str, *parameters: Parameter, roles: tuple[str, ...] = OPERATORS, changes: bool = True
+) -> Callable[[_Run], _Run]:
+    """The function takes a Call, and each parameter by its name. Its docstring is the help."""
+
+    def register(run: _Run) -> _Run:
+        _TABLE[name] = Action(name, " ".join((run.__doc__ or "").split()), parameters, roles, changes, run)
+        return run
+
+    return register
+
+
+@cache
+def actions() -> dict[str, Action]:
+    for module in pkgutil.iter_modules([str(Path(__file__).parent)]):
+        import_module(f"{__package__}.{module.name}")
+    return dict(sorted(_TABLE.items()))
+
+
+def known(what: str, name: str, names: Collection[str]) -> str:
+    if name not in names:
+        raise UserError(f"unknown {what} {values.quoted(name)}; {values.suggestion(name, names)}")
+    return name
+
+
+def _read(parameter: Parameter, given: Mapping[str, object]) -> object:
+    try:
+        return parameter.read(given.get(parameter.name))
+    except Invalid as fault:
+        raise UserError(f"{parameter.name}: {fault}") from None

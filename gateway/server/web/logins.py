@@ -1,0 +1,104 @@
+"""Logging in and out: by form or link for a browser, by JSON for a program."""
+
+from collections.abc import Mapping
+from typing import Final, NamedTuple
+from urllib.parse import parse_qsl
+
+from aiohttp import web
+
+from gateway.errors import UserError
+from gateway.fix import logon
+from gateway.fix.logon import Credentials
+from gateway.server.api.action import EVERYONE, OPERATORS, Caller
+from gateway.server.web.bodies import read_body, read_json
+from gateway.server.web.guard import CALLER, GUARD, SITE, allow, failure, public
+from gateway.server.web.page import login_page
+from gateway.server.web.tokens import LOGIN_SECONDS
+
+routes: Final = web.RouteTableDef()
+
+_MAX_LOGIN: Final = 4096  # bytes
+
+
+class _Attempt(NamedTuple):
+    status: int  # as in SessionStatus (1409)
+    text: str
+    token: str = ""
+
+
+@routes.post("/api/login")
+@public
+async def log_in(request: web.Request) -> web.Response:
+    attempt = await _attempt(request, await read_json(request, _MAX_LOGIN))
+    if not attempt.token:
+        return failure(503 if attempt.status == logon.NOT_ALLOWED_NOW else 401, "login_refused", attempt.text)
+    return web.json_response({"token": attempt.token, "seconds": LOGIN_SECONDS, "message": attempt.text})
+
+
+@routes.post("/login")
+@public
+async def log_in_by_form(request: web.Request) -> web.Response:
+    form = dict(parse_qsl((await read_body(request, _MAX_LOGIN)).decode(errors="replace")))
+    attempt = await _attempt(request, {"user": "", "password": ""} | form)
+    if not attempt.token:
+        must_change = attempt.status in (logon.PASSWORD_EXPIRED, logon.NEW_PASSWORD_REFUSED)
+        return login_page(attempt.text, asks_new_password=must_change)
+    return _to_console(request, attempt.token)
+
+
+@routes.get("/login")
+@public
+async def log_in_by_link(request: web.Request) -> web.Response:
+    guard = request.app[GUARD]
+    if "key" not in request.query:
+        return login_page(status=200)
+    if (grant := guard.links.find(request.query["key"])) is None:
+        return login_page("This link has expired. `wattgate ctl console` prints a new one.")
+    return _to_console(request, guard.logins.issue(grant.caller, grant.standing))
+
+
+@routes.post("/api/links")
+@allow(*OPERATORS)
+async def make_link(request: web.Request) -> web.Response:
+    guard = request.app[GUARD]
+    if guard.logins.find(guard.token_of(request)) is not None:  # or a login could renew itself for ever
+        return failure(403, "forbidden", "only the token file makes links")
+    return web.json_response({"url": guard.link(request[CALLER].name)})
+
+
+@routes.post("/api/logout")
+@allow(*EVERYONE)
+async def log_out(request: web.Request) -> web.Response:
+    guard = request.app[GUARD]
+    guard.logins.revoke(guard.token_of(request))
+    response = web.json_response({"message": "Logged out"})
+    response.del_cookie(guard.cookie)
+    return response
+
+
+@routes.get("/api/me")
+@allow(*EVERYONE)
+async def me(request: web.Request) -> web.Response:
+    return web.json_response(request[CALLER]._asdict())
+
+
+async def _attempt(request: web.Request, given: Mapping[str, object]) -> _Attempt:
+    site = request.app[SITE]
+    user, password, new = given.get("user"), given.get("password"), given.get("new_password", "")
+    if not (isinstance(user, str) and isinstance(password, str) and isinstance(new, str)):
+        raise UserError('a login is like {"user": "...", "password": "..."}')
+    credentials = Credentials(user, user, password.encode(), new.encode())
+    verdict = await site.authenticator.check(credentials, request.remote or "", None, roles=EVERYONE)
+    text = verdict.text.partition("; to ")[0]  # the rest tells a FIX engine how to change the password
+    if not verdict.admits:
+        return _Attempt(verdict.status, text + ("; give a new one" if verdict.status == logon.PASSWORD_EXPIRED else ""))
+    login = site.folder.logins[user]
+    token = request.app[GUARD].logins.issue(Caller(user, login.role, login.member), site.authenticator.standing(user))
+    return _Attempt(verdict.status, text, token)
+
+
+def _to_console(request: web.Request, token: str) -> web.Response:
+    response = web.Response(status=303, headers={"Location": "/"})
+    is_secure = request.headers.get("X-Forwarded-Proto") == "https"
+    response.set_cookie(request.app[GUARD].cookie, token, httponly=True, samesite="Strict", secure=is_secure)
+    return response
