@@ -35,4 +35,6 @@ _POLICY: Final = (
 
 def login_page(fault: str = "", status: int = 401, asks_new_password: bool = False) -> web.Response:
     text = _PAGE.format(style=_STYLE, fault=escape(fault), open=" open" if asks_new_password else "")
-    return web.Response(text=text, status=status, content_type="text/html", headers={"Content-Security-Policy": _POLICY})
+    return web.Response(
+        text=text, status=status, content_type="text/html", headers={"Content-Security-Policy": _POLICY}
+    )
