@@ -1,5 +1,5 @@
 <fix type="FIX" major="4" minor="2" servicepack="0" standardTags="1-446">
-  <!-- The FIX that wattgate speaks. A tag within standardTags that no message here names is accepted and ignored. -->
+  <!-- The FIX that wattgate speaks. A tag within standardTags that a message does not name is accepted and ignored. -->
   <header>
     <field name="BeginString" required="Y"/>
     <field name="BodyLength" required="Y"/>
@@ -140,8 +140,25 @@
       <field name="CumQty" required="Y"/>
       <field name="AvgPx" required="Y"/>
       <field name="TransactTime" required="N"/>
+      <group name="NoContraBrokers" required="N">
+        <field name="ContraBroker" required="N"/>
+      </group>
+      <field name="ListID" required="N"/>
+      <field name="ExecRefID" required="N"/>
+      <field name="StopPx" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="ExpireTime" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="TradeDate" required="N"/>
+      <field name="MinQty" required="N"/>
+      <field name="MaxFloor" required="N"/>
+      <field name="OpenClose" required="N"/>
+      <field name="MultiLegReportingType" required="N"/>
+      <field name="DisplayQty" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
       <component name="MifirData" required="N"/>
-      <field name="Text" required="N"/>
+      <component name="Text" required="N"/>
     </message>
     <message name="OrderCancelReject" msgtype="9" msgcat="app">
       <field name="OrderID" required="Y"/>
@@ -169,6 +186,322 @@
         <field name="EncodedTextLen" required="N"/>
         <field name="EncodedText" required="N"/>
       </group>
+      <field name="EncodedHeadlineLen" required="N"/>
+      <field name="EncodedHeadline" required="N"/>
+      <field name="URLLink" required="N"/>
+      <field name="RawDataLength" required="N"/>
+      <field name="RawData" required="N"/>
+    </message>
+    <message name="MarketDataRequest" msgtype="V" msgcat="app">
+      <field name="MDReqID" required="Y"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+      <field name="MarketDepth" required="Y"/>
+      <field name="MDUpdateType" required="N"/>
+      <field name="AggregatedBook" required="N"/>
+      <group name="NoMDEntryTypes" required="Y">
+        <field name="MDEntryType" required="Y"/>
+      </group>
+      <group name="NoRelatedSym" required="Y" anyOrder="Y">
+        <component name="Instrument" required="Y"/>
+        <field name="TradingSessionID" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataSnapshotFullRefresh" msgtype="W" msgcat="app">
+      <field name="MDReqID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="TotalVolumeTraded" required="N"/>
+      <group name="NoMDEntries" required="Y" anyOrder="Y">
+        <field name="MDEntryType" required="Y"/>
+        <field name="MDEntryPx" required="Y"/>
+        <field name="Currency" required="N"/>
+        <field name="MDEntrySize" required="N"/>
+        <field name="MDEntryDate" required="N"/>
+        <field name="MDEntryTime" required="N"/>
+        <field name="TickDirection" required="N"/>
+        <field name="TradingSessionID" required="N"/>
+        <field name="QuoteCondition" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettleFlag" required="N"/>
+        <field name="MinQty" required="N"/>
+        <field name="ExecInst" required="N"/>
+        <field name="NumberOfOrders" required="N"/>
+        <field name="MDEntryPositionNo" required="N"/>
+        <component name="Text" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataIncrementalRefresh" msgtype="X" msgcat="app">
+      <field name="MDReqID" required="N"/>
+      <group name="NoMDEntries" required="Y" anyOrder="Y">
+        <field name="MDUpdateAction" required="Y"/>
+        <field name="MDEntryType" required="N"/>
+        <field name="MDEntryID" required="N"/>
+        <component name="Instrument" required="N"/>
+        <field name="MDEntryPx" required="N"/>
+        <field name="Currency" required="N"/>
+        <field name="MDEntrySize" required="N"/>
+        <field name="MDEntryDate" required="N"/>
+        <field name="MDEntryTime" required="N"/>
+        <field name="TickDirection" required="N"/>
+        <field name="TradingSessionID" required="N"/>
+        <field name="QuoteCondition" required="N"/>
+        <field name="TradeCondition" required="N"/>
+        <field name="OpenCloseSettleFlag" required="N"/>
+        <field name="MinQty" required="N"/>
+        <field name="ExecInst" required="N"/>
+        <field name="NumberOfOrders" required="N"/>
+        <field name="MDEntryPositionNo" required="N"/>
+        <field name="TotalVolumeTraded" required="N"/>
+        <component name="Text" required="N"/>
+      </group>
+    </message>
+    <message name="MarketDataRequestReject" msgtype="Y" msgcat="app">
+      <field name="MDReqID" required="Y"/>
+      <field name="MDReqRejReason" required="N"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="SecurityDefinitionRequest" msgtype="c" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityRequestType" required="Y"/>
+      <component name="Instrument" required="N"/>
+      <field name="Currency" required="N"/>
+      <component name="Text" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <group name="NoRelatedSym" required="N" anyOrder="Y">
+        <field name="UnderlyingSymbol" required="N"/>
+        <field name="RatioQty" required="N"/>
+        <field name="Side" required="N"/>
+      </group>
+    </message>
+    <message name="SecurityDefinition" msgtype="d" msgcat="app">
+      <field name="SecurityReqID" required="Y"/>
+      <field name="SecurityResponseID" required="Y"/>
+      <field name="SecurityResponseType" required="N"/>
+      <field name="TotalNumSecurities" required="Y"/>
+      <component name="Instrument" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <component name="Text" required="N"/>
+      <group name="NoRelatedSym" required="N" anyOrder="Y">
+        <field name="UnderlyingSymbol" required="N"/>
+        <field name="UnderlyingSecurityID" required="N"/>
+        <field name="UnderlyingIDSource" required="N"/>
+        <field name="RatioQty" required="N"/>
+        <field name="Side" required="N"/>
+      </group>
+    </message>
+    <message name="SecurityStatusRequest" msgtype="e" msgcat="app">
+      <field name="SecurityStatusReqID" required="Y"/>
+      <component name="Instrument" required="Y"/>
+      <field name="Currency" required="N"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+      <field name="TradingSessionID" required="N"/>
+    </message>
+    <message name="SecurityStatus" msgtype="f" msgcat="app">
+      <field name="SecurityStatusReqID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="Currency" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="UnsolicitedIndicator" required="N"/>
+      <field name="SecurityTradingStatus" required="N"/>
+      <field name="HaltReasonChar" required="N"/>
+      <field name="BuyVolume" required="N"/>
+      <field name="SellVolume" required="N"/>
+      <field name="HighPx" required="N"/>
+      <field name="LowPx" required="N"/>
+      <field name="LastPx" required="N"/>
+      <field name="TransactTime" required="N"/>
+    </message>
+    <message name="TradingSessionStatusRequest" msgtype="g" msgcat="app">
+      <field name="TradSesReqID" required="Y"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="SubscriptionRequestType" required="Y"/>
+    </message>
+    <message name="TradingSessionStatus" msgtype="h" msgcat="app">
+      <field name="TradSesReqID" required="N"/>
+      <field name="TradingSessionID" required="Y"/>
+      <field name="TradSesMethod" required="N"/>
+      <field name="TradSesMode" required="N"/>
+      <field name="UnsolicitedIndicator" required="N"/>
+      <field name="TradSesStatus" required="Y"/>
+      <field name="TradSesStartTime" required="N"/>
+      <field name="TradSesOpenTime" required="N"/>
+      <field name="TradSesPreCloseTime" required="N"/>
+      <field name="TradSesCloseTime" required="N"/>
+      <field name="TradSesEndTime" required="N"/>
+      <field name="TotalVolumeTraded" required="N"/>
+      <component name="Text" required="N"/>
+    </message>
+    <message name="Quote" msgtype="S" msgcat="app">
+      <field name="QuoteReqID" required="N"/>
+      <field name="QuoteID" required="Y"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <component name="Instrument" required="Y"/>
+      <field name="BidPx" required="N"/>
+      <field name="OfferPx" required="N"/>
+      <field name="BidSize" required="N"/>
+      <field name="OfferSize" required="N"/>
+      <field name="ValidUntilTime" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="OrdType" required="N"/>
+      <field name="Currency" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <field name="Account" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="OpenClose" required="N"/>
+      <component name="MifirData" required="N"/>
+    </message>
+    <message name="QuoteCancel" msgtype="Z" msgcat="app">
+      <field name="QuoteReqID" required="N"/>
+      <field name="QuoteID" required="N"/>
+      <field name="QuoteCancelType" required="Y"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <group name="NoQuoteEntries" required="N" anyOrder="Y">
+        <component name="Instrument" required="Y"/>
+        <field name="UnderlyingSymbol" required="N"/>
+      </group>
+      <component name="MifirData" required="N"/>
+    </message>
+    <message name="MassQuote" msgtype="i" msgcat="app">
+      <field name="QuoteReqID" required="N"/>
+      <field name="QuoteID" required="Y"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="DefBidSize" required="N"/>
+      <field name="DefOfferSize" required="N"/>
+      <group name="NoQuoteSets" required="Y" anyOrder="Y">
+        <field name="QuoteSetID" required="Y"/>
+        <field name="UnderlyingSymbol" required="N"/>
+        <field name="QuoteSetValidUntilTime" required="N"/>
+        <field name="TotQuoteEntries" required="N"/>
+        <group name="NoQuoteEntries" required="Y" anyOrder="Y">
+          <field name="QuoteEntryID" required="Y"/>
+          <component name="Instrument" required="N"/>
+          <field name="BidPx" required="N"/>
+          <field name="OfferPx" required="N"/>
+          <field name="BidSize" required="N"/>
+          <field name="OfferSize" required="N"/>
+          <field name="ValidUntilTime" required="N"/>
+          <field name="TransactTime" required="N"/>
+          <field name="TradingSessionID" required="N"/>
+          <field name="Currency" required="N"/>
+        </group>
+      </group>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
+      <field name="Account" required="N"/>
+      <field name="ExecInst" required="N"/>
+      <field name="OpenClose" required="N"/>
+      <component name="MifirData" required="N"/>
+    </message>
+    <message name="QuoteAcknowledgement" msgtype="b" msgcat="app">
+      <field name="QuoteReqID" required="N"/>
+      <field name="QuoteID" required="N"/>
+      <field name="QuoteStatus" required="Y"/>
+      <field name="QuoteRejectReason" required="N"/>
+      <field name="QuoteResponseLevel" required="N"/>
+      <field name="TradingSessionID" required="N"/>
+      <field name="Text" required="N"/>
+      <group name="NoQuoteSets" required="N" anyOrder="Y">
+        <field name="QuoteSetID" required="N"/>
+        <field name="UnderlyingSymbol" required="N"/>
+        <field name="TotQuoteEntries" required="N"/>
+        <group name="NoQuoteEntries" required="N" anyOrder="Y">
+          <field name="QuoteEntryID" required="N"/>
+          <component name="Instrument" required="N"/>
+          <field name="QuoteEntryRejectReason" required="N"/>
+        </group>
+      </group>
+    </message>
+    <message name="QuoteStatusRequest" msgtype="a" msgcat="app">
+      <field name="QuoteID" required="N"/>
+      <component name="Instrument" required="N"/>
+      <field name="Side" required="N"/>
+    </message>
+    <message name="NewOrderList" msgtype="E" msgcat="app">
+      <field name="ListID" required="Y"/>
+      <field name="BidType" required="N"/>
+      <field name="ListExecInstType" required="N"/>
+      <field name="ListExecInst" required="N"/>
+      <field name="TotNoOrders" required="Y"/>
+      <group name="NoOrders" required="Y" anyOrder="Y">
+        <field name="ClOrdID" required="Y"/>
+        <field name="ListSeqNo" required="Y"/>
+        <field name="Account" required="N"/>
+        <group name="NoAllocs" required="N" anyOrder="Y">
+          <field name="AllocAccount" required="N"/>
+          <field name="AllocShares" required="N"/>
+        </group>
+        <field name="HandlInst" required="N"/>
+        <field name="ExecInst" required="N"/>
+        <field name="MinQty" required="N"/>
+        <field name="MaxFloor" required="N"/>
+        <component name="Instrument" required="Y"/>
+        <field name="Side" required="Y"/>
+        <field name="TransactTime" required="N"/>
+        <field name="OrderQty" required="N"/>
+        <field name="CashOrderQty" required="N"/>
+        <field name="OrdType" required="N"/>
+        <field name="Price" required="N"/>
+        <field name="StopPx" required="N"/>
+        <field name="Currency" required="N"/>
+        <field name="TimeInForce" required="N"/>
+        <field name="EffectiveTime" required="N"/>
+        <field name="ExpireDate" required="N"/>
+        <field name="ExpireTime" required="N"/>
+        <component name="Text" required="N"/>
+        <field name="OpenClose" required="N"/>
+        <field name="MaxShow" required="N"/>
+        <field name="PegDifference" required="N"/>
+        <field name="DiscretionInst" required="N"/>
+        <field name="DiscretionOffset" required="N"/>
+        <field name="SelfMatchPreventionID" required="N"/>
+        <field name="SelfMatchPreventionInstruction" required="N"/>
+        <field name="DisplayQty" required="N"/>
+        <component name="Parties" required="N"/>
+        <field name="OrderCapacity" required="N"/>
+        <component name="MifirExtras" required="N"/>
+      </group>
+    </message>
+    <message name="ListStatus" msgtype="N" msgcat="app">
+      <field name="ListID" required="Y"/>
+      <field name="ListStatusType" required="Y"/>
+      <field name="NoRpts" required="Y"/>
+      <field name="ListOrderStatus" required="Y"/>
+      <field name="RptSeq" required="Y"/>
+      <field name="ListStatusText" required="N"/>
+      <field name="TransactTime" required="N"/>
+      <field name="TotNoOrders" required="Y"/>
+      <group name="NoOrders" required="Y" anyOrder="Y">
+        <field name="ClOrdID" required="Y"/>
+        <field name="CumQty" required="Y"/>
+        <field name="OrdStatus" required="Y"/>
+        <field name="LeavesQty" required="Y"/>
+        <field name="CxlQty" required="Y"/>
+        <field name="AvgPx" required="Y"/>
+        <field name="OrdRejReason" required="N"/>
+        <component name="Text" required="N"/>
+      </group>
+    </message>
+    <message name="OrderStatusRequest" msgtype="H" msgcat="app">
+      <field name="OrderID" required="N"/>
+      <field name="ClOrdID" required="N"/>
+      <field name="Account" required="N"/>
+      <component name="Instrument" required="N"/>
+      <field name="Side" required="N"/>
+      <component name="MifirData" required="N"/>
+    </message>
+    <message name="DontKnowTrade" msgtype="Q" msgcat="app">
+      <field name="OrderID" required="Y"/>
+      <field name="ExecID" required="Y"/>
+      <field name="DKReason" required="Y"/>
+      <component name="Instrument" required="Y"/>
+      <field name="Side" required="Y"/>
+      <field name="OrderQty" required="N"/>
+      <field name="LastShares" required="N"/>
+      <field name="LastPx" required="N"/>
+      <component name="Text" required="N"/>
     </message>
   </messages>
   <components>
@@ -182,7 +515,9 @@
       <field name="MaturityDay" required="N"/>
       <field name="PutOrCall" required="N"/>
       <field name="StrikePrice" required="N"/>
+      <field name="OptAttribute" required="N"/>
       <field name="ContractMultiplier" required="N"/>
+      <field name="CouponRate" required="N"/>
       <field name="SecurityExchange" required="N"/>
       <field name="Issuer" required="N"/>
       <field name="EncodedIssuerLen" required="N"/>
@@ -192,6 +527,11 @@
       <field name="EncodedSecurityDesc" required="N"/>
     </component>
     <component name="MifirData">
+      <component name="Parties" required="N"/>
+      <field name="OrderCapacity" required="N"/>
+      <component name="MifirExtras" required="N"/>
+    </component>
+    <component name="Parties">
       <group name="NoPartyIDs" required="N">
         <field name="PartyID" required="N"/>
         <field name="PartyIDSource" required="N"/>
@@ -203,11 +543,12 @@
           <field name="PartySubIDType" required="N"/>
         </group>
       </group>
+    </component>
+    <component name="MifirExtras">
       <group name="NoOrderAttributes" required="N">
         <field name="OrderAttributeType" required="N"/>
         <field name="OrderAttributeValue" required="N"/>
       </group>
-      <field name="OrderCapacity" required="N"/>
       <field name="Rule80A" required="N"/>
       <field name="OrderOrigination" required="N"/>
       <field name="OrderAttributeTypes" required="N"/>
@@ -243,23 +584,23 @@
       <field name="FutSettDate" required="N"/>
       <field name="ComplianceID" required="N"/>
       <field name="SolicitedFlag" required="N"/>
+      <field name="StopPx" required="N"/>
+      <field name="MinQty" required="N"/>
+      <field name="MaxFloor" required="N"/>
+      <field name="DisplayQty" required="N"/>
+      <field name="SelfMatchPreventionID" required="N"/>
+      <field name="SelfMatchPreventionInstruction" required="N"/>
       <group name="NoTradingSessions" required="N">
         <field name="TradingSessionID" required="N"/>
       </group>
     </component>
     <component name="UnsupportedInstructions">
-      <field name="StopPx" required="N"/>
-      <field name="MinQty" required="N"/>
-      <field name="MaxFloor" required="N"/>
       <field name="CashOrderQty" required="N"/>
       <field name="EffectiveTime" required="N"/>
       <field name="MaxShow" required="N"/>
       <field name="PegDifference" required="N"/>
       <field name="DiscretionInst" required="N"/>
       <field name="DiscretionOffset" required="N"/>
-      <field name="DisplayQty" required="N"/>
-      <field name="SelfMatchPreventionID" required="N"/>
-      <field name="SelfMatchPreventionInstruction" required="N"/>
       <group name="NoAllocs" required="N">
         <field name="AllocAccount" required="N"/>
         <field name="AllocShares" required="N"/>
@@ -310,6 +651,7 @@
       <value enum="W" description="PEG_TO_VWAP"/>
       <value enum="o" description="CANCEL_ON_CONNECTION_LOSS"/>
     </field>
+    <field number="19" name="ExecRefID" type="STRING"/>
     <field number="20" name="ExecTransType" type="CHAR">
       <value enum="0" description="NEW"/>
       <value enum="1" description="CANCEL"/>
@@ -479,9 +821,16 @@
       <value enum="1" description="FLASH"/>
       <value enum="2" description="BACKGROUND"/>
     </field>
+    <field number="62" name="ValidUntilTime" type="UTCTIMESTAMP"/>
     <field number="63" name="SettlmntTyp" type="CHAR"/>
     <field number="64" name="FutSettDate" type="LOCALMKTDATE"/>
     <field number="65" name="SymbolSfx" type="STRING"/>
+    <field number="66" name="ListID" type="STRING"/>
+    <field number="67" name="ListSeqNo" type="INT"/>
+    <field number="68" name="TotNoOrders" type="INT"/>
+    <field number="69" name="ListExecInst" type="STRING"/>
+    <field number="73" name="NoOrders" type="INT"/>
+    <field number="75" name="TradeDate" type="LOCALMKTDATE"/>
     <field number="76" name="ExecBroker" type="STRING"/>
     <field number="77" name="OpenClose" type="CHAR">
       <value enum="C" description="CLOSE"/>
@@ -490,6 +839,9 @@
     <field number="78" name="NoAllocs" type="INT"/>
     <field number="79" name="AllocAccount" type="STRING"/>
     <field number="80" name="AllocShares" type="QTY"/>
+    <field number="82" name="NoRpts" type="INT"/>
+    <field number="83" name="RptSeq" type="INT"/>
+    <field number="84" name="CxlQty" type="QTY"/>
     <field number="89" name="Signature" type="DATA"/>
     <field number="90" name="SecureDataLen" type="LENGTH"/>
     <field number="91" name="SecureData" type="DATA"/>
@@ -534,17 +886,33 @@
     <field number="112" name="TestReqID" type="STRING"/>
     <field number="115" name="OnBehalfOfCompID" type="STRING"/>
     <field number="116" name="OnBehalfOfSubID" type="STRING"/>
+    <field number="117" name="QuoteID" type="STRING"/>
     <field number="122" name="OrigSendingTime" type="UTCTIMESTAMP"/>
     <field number="123" name="GapFillFlag" type="BOOLEAN"/>
     <field number="126" name="ExpireTime" type="UTCTIMESTAMP"/>
+    <field number="127" name="DKReason" type="CHAR">
+      <value enum="A" description="UNKNOWN_SYMBOL"/>
+      <value enum="B" description="WRONG_SIDE"/>
+      <value enum="C" description="QUANTITY_EXCEEDS_ORDER"/>
+      <value enum="D" description="NO_MATCHING_ORDER"/>
+      <value enum="E" description="PRICE_EXCEEDS_LIMIT"/>
+      <value enum="Z" description="OTHER"/>
+    </field>
     <field number="128" name="DeliverToCompID" type="STRING"/>
     <field number="129" name="DeliverToSubID" type="STRING"/>
+    <field number="131" name="QuoteReqID" type="STRING"/>
+    <field number="132" name="BidPx" type="PRICE"/>
+    <field number="133" name="OfferPx" type="PRICE"/>
+    <field number="134" name="BidSize" type="QTY"/>
+    <field number="135" name="OfferSize" type="QTY"/>
     <field number="141" name="ResetSeqNumFlag" type="BOOLEAN"/>
     <field number="142" name="SenderLocationID" type="STRING"/>
     <field number="143" name="TargetLocationID" type="STRING"/>
     <field number="144" name="OnBehalfOfLocationID" type="STRING"/>
     <field number="145" name="DeliverToLocationID" type="STRING"/>
+    <field number="146" name="NoRelatedSym" type="INT"/>
     <field number="148" name="Headline" type="STRING"/>
+    <field number="149" name="URLLink" type="STRING"/>
     <field number="150" name="ExecType" type="CHAR">
       <value enum="0" description="NEW"/>
       <value enum="1" description="PARTIAL_FILL"/>
@@ -571,20 +939,223 @@
     <field number="201" name="PutOrCall" type="INT"/>
     <field number="202" name="StrikePrice" type="PRICE"/>
     <field number="205" name="MaturityDay" type="DAYOFMONTH"/>
+    <field number="206" name="OptAttribute" type="CHAR"/>
     <field number="207" name="SecurityExchange" type="EXCHANGE"/>
     <field number="210" name="MaxShow" type="QTY"/>
     <field number="211" name="PegDifference" type="PRICEOFFSET"/>
     <field number="212" name="XmlDataLen" type="LENGTH"/>
     <field number="213" name="XmlData" type="DATA"/>
+    <field number="223" name="CouponRate" type="FLOAT"/>
     <field number="231" name="ContractMultiplier" type="FLOAT"/>
+    <field number="262" name="MDReqID" type="STRING"/>
+    <field number="263" name="SubscriptionRequestType" type="CHAR">
+      <value enum="0" description="SNAPSHOT"/>
+      <value enum="1" description="SNAPSHOT_AND_UPDATES"/>
+      <value enum="2" description="DISABLE_PREVIOUS_SNAPSHOT"/>
+    </field>
+    <field number="264" name="MarketDepth" type="INT"/>
+    <field number="265" name="MDUpdateType" type="INT">
+      <value enum="0" description="FULL_REFRESH"/>
+      <value enum="1" description="INCREMENTAL_REFRESH"/>
+    </field>
+    <field number="266" name="AggregatedBook" type="BOOLEAN"/>
+    <field number="267" name="NoMDEntryTypes" type="INT"/>
+    <field number="268" name="NoMDEntries" type="INT"/>
+    <field number="269" name="MDEntryType" type="CHAR">
+      <value enum="0" description="BID"/>
+      <value enum="1" description="OFFER"/>
+      <value enum="2" description="TRADE"/>
+      <value enum="3" description="INDEX_VALUE"/>
+      <value enum="4" description="OPENING_PRICE"/>
+      <value enum="5" description="CLOSING_PRICE"/>
+      <value enum="6" description="SETTLEMENT_PRICE"/>
+      <value enum="7" description="TRADING_SESSION_HIGH_PRICE"/>
+      <value enum="8" description="TRADING_SESSION_LOW_PRICE"/>
+      <value enum="9" description="TRADING_SESSION_VWAP_PRICE"/>
+    </field>
+    <field number="270" name="MDEntryPx" type="PRICE"/>
+    <field number="271" name="MDEntrySize" type="QTY"/>
+    <field number="272" name="MDEntryDate" type="UTCDATE"/>
+    <field number="273" name="MDEntryTime" type="UTCTIMEONLY"/>
+    <field number="274" name="TickDirection" type="CHAR">
+      <value enum="0" description="PLUS_TICK"/>
+      <value enum="1" description="ZERO_PLUS_TICK"/>
+      <value enum="2" description="MINUS_TICK"/>
+      <value enum="3" description="ZERO_MINUS_TICK"/>
+    </field>
+    <field number="276" name="QuoteCondition" type="MULTIPLEVALUESTRING"/>
+    <field number="277" name="TradeCondition" type="MULTIPLEVALUESTRING"/>
+    <field number="278" name="MDEntryID" type="STRING"/>
+    <field number="279" name="MDUpdateAction" type="CHAR">
+      <value enum="0" description="NEW"/>
+      <value enum="1" description="CHANGE"/>
+      <value enum="2" description="DELETE"/>
+    </field>
+    <field number="281" name="MDReqRejReason" type="CHAR">
+      <value enum="0" description="UNKNOWN_SYMBOL"/>
+      <value enum="1" description="DUPLICATE_MD_REQ_ID"/>
+      <value enum="2" description="INSUFFICIENT_BANDWIDTH"/>
+      <value enum="3" description="INSUFFICIENT_PERMISSIONS"/>
+      <value enum="4" description="UNSUPPORTED_SUBSCRIPTION_REQUEST_TYPE"/>
+      <value enum="5" description="UNSUPPORTED_MARKET_DEPTH"/>
+      <value enum="6" description="UNSUPPORTED_MD_UPDATE_TYPE"/>
+      <value enum="7" description="UNSUPPORTED_AGGREGATED_BOOK"/>
+      <value enum="8" description="UNSUPPORTED_MD_ENTRY_TYPE"/>
+    </field>
+    <field number="286" name="OpenCloseSettleFlag" type="CHAR">
+      <value enum="0" description="DAILY_OPEN"/>
+      <value enum="1" description="SESSION_OPEN"/>
+      <value enum="2" description="DELIVERY_SETTLEMENT_ENTRY"/>
+    </field>
+    <field number="290" name="MDEntryPositionNo" type="INT"/>
+    <field number="293" name="DefBidSize" type="QTY"/>
+    <field number="294" name="DefOfferSize" type="QTY"/>
+    <field number="295" name="NoQuoteEntries" type="INT"/>
+    <field number="296" name="NoQuoteSets" type="INT"/>
+    <field number="297" name="QuoteStatus" type="INT">
+      <value enum="0" description="ACCEPTED"/>
+      <value enum="1" description="CANCEL_FOR_SYMBOL"/>
+      <value enum="2" description="CANCELED_FOR_SECURITY_TYPE"/>
+      <value enum="3" description="CANCELED_FOR_UNDERLYING"/>
+      <value enum="4" description="CANCELED_ALL"/>
+      <value enum="5" description="REJECTED"/>
+    </field>
+    <field number="298" name="QuoteCancelType" type="INT">
+      <value enum="1" description="CANCEL_FOR_ONE_OR_MORE_SECURITIES"/>
+      <value enum="2" description="CANCEL_FOR_SECURITY_TYPE"/>
+      <value enum="3" description="CANCEL_FOR_UNDERLYING_SECURITY"/>
+      <value enum="4" description="CANCEL_ALL_QUOTES"/>
+    </field>
+    <field number="299" name="QuoteEntryID" type="STRING"/>
+    <field number="300" name="QuoteRejectReason" type="INT">
+      <value enum="1" description="UNKNOWN_SYMBOL"/>
+      <value enum="2" description="EXCHANGE"/>
+      <value enum="3" description="QUOTE_REQUEST_EXCEEDS_LIMIT"/>
+      <value enum="4" description="TOO_LATE_TO_ENTER"/>
+      <value enum="5" description="UNKNOWN_QUOTE"/>
+      <value enum="6" description="DUPLICATE_QUOTE"/>
+      <value enum="7" description="INVALID_BID"/>
+      <value enum="8" description="INVALID_PRICE"/>
+      <value enum="9" description="NOT_AUTHORIZED_TO_QUOTE_SECURITY"/>
+    </field>
+    <field number="301" name="QuoteResponseLevel" type="INT">
+      <value enum="0" description="NO_ACKNOWLEDGEMENT"/>
+      <value enum="1" description="ACKNOWLEDGE_ONLY_NEGATIVE_OR_ERRONEOUS_QUOTES"/>
+      <value enum="2" description="ACKNOWLEDGE_EACH_QUOTE_MESSAGE"/>
+    </field>
+    <field number="302" name="QuoteSetID" type="STRING"/>
+    <field number="304" name="TotQuoteEntries" type="INT"/>
+    <field number="305" name="UnderlyingIDSource" type="STRING"/>
+    <field number="309" name="UnderlyingSecurityID" type="STRING"/>
+    <field number="311" name="UnderlyingSymbol" type="STRING"/>
+    <field number="319" name="RatioQty" type="QTY"/>
+    <field number="320" name="SecurityReqID" type="STRING"/>
+    <field number="321" name="SecurityRequestType" type="INT">
+      <value enum="0" description="REQUEST_SECURITY_IDENTITY_AND_SPECIFICATIONS"/>
+      <value enum="1" description="REQUEST_SECURITY_IDENTITY_FOR_SPECIFICATIONS"/>
+      <value enum="2" description="REQUEST_LIST_SECURITY_TYPES"/>
+      <value enum="3" description="REQUEST_LIST_SECURITIES"/>
+    </field>
+    <field number="322" name="SecurityResponseID" type="STRING"/>
+    <field number="323" name="SecurityResponseType" type="INT">
+      <value enum="1" description="ACCEPT_AS_IS"/>
+      <value enum="2" description="ACCEPT_WITH_REVISIONS"/>
+      <value enum="3" description="LIST_OF_SECURITY_TYPES_RETURNED_PER_REQUEST"/>
+      <value enum="4" description="LIST_OF_SECURITIES_RETURNED_PER_REQUEST"/>
+      <value enum="5" description="REJECT_SECURITY_PROPOSAL"/>
+      <value enum="6" description="CANNOT_MATCH_SELECTION_CRITERIA"/>
+    </field>
+    <field number="324" name="SecurityStatusReqID" type="STRING"/>
+    <field number="325" name="UnsolicitedIndicator" type="BOOLEAN"/>
+    <field number="326" name="SecurityTradingStatus" type="INT">
+      <value enum="1" description="OPENING_DELAY"/>
+      <value enum="10" description="MARKET_ON_CLOSE_IMBALANCE_SELL"/>
+      <value enum="12" description="NO_MARKET_IMBALANCE"/>
+      <value enum="13" description="NO_MARKET_ON_CLOSE_IMBALANCE"/>
+      <value enum="14" description="ITS_PRE_OPENING"/>
+      <value enum="15" description="NEW_PRICE_INDICATION"/>
+      <value enum="16" description="TRADE_DISSEMINATION_TIME"/>
+      <value enum="17" description="READY_TO_TRADE"/>
+      <value enum="18" description="NOT_AVAILABLE_FOR_TRADING"/>
+      <value enum="19" description="NOT_TRADED_ON_THIS_MARKET"/>
+      <value enum="2" description="TRADING_HALT"/>
+      <value enum="20" description="UNKNOWN_OR_INVALID"/>
+      <value enum="3" description="RESUME"/>
+      <value enum="4" description="NO_OPEN"/>
+      <value enum="5" description="PRICE_INDICATION"/>
+      <value enum="6" description="TRADING_RANGE_INDICATION"/>
+      <value enum="7" description="MARKET_IMBALANCE_BUY"/>
+      <value enum="8" description="MARKET_IMBALANCE_SELL"/>
+      <value enum="9" description="MARKET_ON_CLOSE_IMBALANCE_BUY"/>
+    </field>
+    <field number="327" name="HaltReasonChar" type="CHAR">
+      <value enum="D" description="NEWS_DISSEMINATION"/>
+      <value enum="E" description="ORDER_INFLUX"/>
+      <value enum="I" description="ORDER_IMBALANCE"/>
+      <value enum="M" description="ADDITIONAL_INFORMATION"/>
+      <value enum="P" description="NEWS_PENDING"/>
+      <value enum="X" description="EQUIPMENT_CHANGEOVER"/>
+    </field>
+    <field number="330" name="BuyVolume" type="QTY"/>
+    <field number="331" name="SellVolume" type="QTY"/>
+    <field number="332" name="HighPx" type="PRICE"/>
+    <field number="333" name="LowPx" type="PRICE"/>
+    <field number="335" name="TradSesReqID" type="STRING"/>
     <field number="336" name="TradingSessionID" type="STRING"/>
+    <field number="338" name="TradSesMethod" type="INT">
+      <value enum="1" description="ELECTRONIC"/>
+      <value enum="2" description="OPEN_OUTCRY"/>
+      <value enum="3" description="TWO_PARTY"/>
+    </field>
+    <field number="339" name="TradSesMode" type="INT">
+      <value enum="1" description="TESTING"/>
+      <value enum="2" description="SIMULATED"/>
+      <value enum="3" description="PRODUCTION"/>
+    </field>
+    <field number="340" name="TradSesStatus" type="INT">
+      <value enum="1" description="HALTED"/>
+      <value enum="2" description="OPEN"/>
+      <value enum="3" description="CLOSED"/>
+      <value enum="4" description="PRE_OPEN"/>
+      <value enum="5" description="PRE_CLOSE"/>
+    </field>
+    <field number="341" name="TradSesStartTime" type="UTCTIMESTAMP"/>
+    <field number="342" name="TradSesOpenTime" type="UTCTIMESTAMP"/>
+    <field number="343" name="TradSesPreCloseTime" type="UTCTIMESTAMP"/>
+    <field number="344" name="TradSesCloseTime" type="UTCTIMESTAMP"/>
+    <field number="345" name="TradSesEndTime" type="UTCTIMESTAMP"/>
+    <field number="346" name="NumberOfOrders" type="INT"/>
     <field number="347" name="MessageEncoding" type="STRING"/>
     <field number="348" name="EncodedIssuerLen" type="LENGTH"/>
     <field number="349" name="EncodedIssuer" type="DATA"/>
     <field number="350" name="EncodedSecurityDescLen" type="LENGTH"/>
     <field number="351" name="EncodedSecurityDesc" type="DATA"/>
+    <field number="352" name="EncodedListExecInstLen" type="LENGTH"/>
+    <field number="353" name="EncodedListExecInst" type="DATA"/>
     <field number="354" name="EncodedTextLen" type="LENGTH"/>
     <field number="355" name="EncodedText" type="DATA"/>
+    <field number="356" name="EncodedSubjectLen" type="LENGTH"/>
+    <field number="357" name="EncodedSubject" type="DATA"/>
+    <field number="358" name="EncodedHeadlineLen" type="LENGTH"/>
+    <field number="359" name="EncodedHeadline" type="DATA"/>
+    <field number="360" name="EncodedAllocTextLen" type="LENGTH"/>
+    <field number="361" name="EncodedAllocText" type="DATA"/>
+    <field number="362" name="EncodedUnderlyingIssuerLen" type="LENGTH"/>
+    <field number="363" name="EncodedUnderlyingIssuer" type="DATA"/>
+    <field number="364" name="EncodedUnderlyingSecurityDescLen" type="LENGTH"/>
+    <field number="365" name="EncodedUnderlyingSecurityDesc" type="DATA"/>
+    <field number="367" name="QuoteSetValidUntilTime" type="UTCTIMESTAMP"/>
+    <field number="368" name="QuoteEntryRejectReason" type="INT">
+      <value enum="1" description="UNKNOWN_SYMBOL"/>
+      <value enum="2" description="EXCHANGE"/>
+      <value enum="3" description="QUOTE_EXCEEDS_LIMIT"/>
+      <value enum="4" description="TOO_LATE_TO_ENTER"/>
+      <value enum="5" description="UNKNOWN_QUOTE"/>
+      <value enum="6" description="DUPLICATE_QUOTE"/>
+      <value enum="7" description="INVALID_BID_ASK_SPREAD"/>
+      <value enum="8" description="INVALID_PRICE"/>
+      <value enum="9" description="NOT_AUTHORIZED_TO_QUOTE_SECURITY"/>
+    </field>
     <field number="369" name="LastMsgSeqNumProcessed" type="INT"/>
     <field number="370" name="OnBehalfOfSendingTime" type="UTCTIMESTAMP"/>
     <field number="371" name="RefTagID" type="INT"/>
@@ -603,6 +1174,7 @@
       <value enum="8" description="SIGNATURE_PROBLEM"/>
       <value enum="9" description="COMP_ID_PROBLEM"/>
     </field>
+    <field number="375" name="ContraBroker" type="STRING"/>
     <field number="376" name="ComplianceID" type="STRING"/>
     <field number="377" name="SolicitedFlag" type="BOOLEAN"/>
     <field number="378" name="ExecRestatementReason" type="INT">
@@ -622,6 +1194,7 @@
       <value enum="4" description="APPLICATION_NOT_AVAILABLE"/>
       <value enum="5" description="CONDITIONALLY_REQUIRED_FIELD_MISSING"/>
     </field>
+    <field number="382" name="NoContraBrokers" type="INT"/>
     <field number="383" name="MaxMessageSize" type="INT"/>
     <field number="384" name="NoMsgTypes" type="INT"/>
     <field number="385" name="MsgDirection" type="CHAR">
@@ -629,13 +1202,30 @@
       <value enum="S" description="SEND"/>
     </field>
     <field number="386" name="NoTradingSessions" type="INT"/>
+    <field number="387" name="TotalVolumeTraded" type="QTY"/>
     <field number="388" name="DiscretionInst" type="CHAR"/>
     <field number="389" name="DiscretionOffset" type="PRICEOFFSET"/>
+    <field number="393" name="TotalNumSecurities" type="INT"/>
+    <field number="394" name="BidType" type="INT"/>
+    <field number="429" name="ListStatusType" type="INT"/>
+    <field number="431" name="ListOrderStatus" type="INT"/>
     <field number="432" name="ExpireDate" type="LOCALMKTDATE"/>
+    <field number="433" name="ListExecInstType" type="CHAR">
+      <value enum="1" description="IMMEDIATE"/>
+      <value enum="2" description="WAIT_FOR_INSTRUCTION"/>
+    </field>
     <field number="434" name="CxlRejResponseTo" type="CHAR">
       <value enum="1" description="ORDER_CANCEL_REQUEST"/>
       <value enum="2" description="ORDER_CANCEL"/>
     </field>
+    <field number="442" name="MultiLegReportingType" type="CHAR">
+      <value enum="1" description="SINGLE_SECURITY"/>
+      <value enum="2" description="INDIVIDUAL_LEG_OF_A_MULTI_LEG_SECURITY"/>
+      <value enum="3" description="MULTI_LEG_SECURITY"/>
+    </field>
+    <field number="444" name="ListStatusText" type="STRING"/>
+    <field number="445" name="EncodedListStatusTextLen" type="LENGTH"/>
+    <field number="446" name="EncodedListStatusText" type="DATA"/>
     <field number="447" name="PartyIDSource" type="CHAR">
       <value enum="B" description="BIC"/>
       <value enum="C" description="GENERAL_IDENTIFIER"/>

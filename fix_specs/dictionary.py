@@ -29,6 +29,8 @@ ANYWHERE: Final = -1  # the position of a member that may stand anywhere in its 
 MAX_TAG: Final = 65_535
 MAX_GROUP_DEPTH: Final = 8
 
+_OF_BOTH_LAYERS: Final = (58, 354, 355)  # Text, plain and encoded
+
 
 @final
 class Field:
@@ -122,10 +124,11 @@ class Dictionary:
         self._session_tags = session_tags
         self._data_tags = bytes([tag in fields and fields[tag].form == DATA for tag in range(max(fields) + 1)])
         self._layouts: dict[bytes, Layout] = {}
-        self._placed: set[int] = set()
+        self._of_sessions: set[int] = set()
+        self._of_applications: set[int] = set()
         if standard_tags:
-            for parts in [header, trailer, *bodies.values()]:
-                _collect_tags(parts, self._placed)
+            for message_type, parts in bodies.items():
+                _collect_tags(parts, self._of_sessions if is_session_type(message_type) else self._of_applications)
 
     def layout(self, message_type: bytes) -> Layout | None:
         layout = self._layouts.get(message_type)
@@ -152,9 +155,13 @@ class Dictionary:
         field = self.fields.get(tag)
         return field is not None and (not field.is_enumerated or b"%d" % value in field.values)
 
-    def ignores(self, tag: int) -> bool:
-        """Whether the tag is a standard one that no message here has a use for."""
-        return tag not in self._placed and any(tag in tags for tags in self._standard_tags)
+    def ignores(self, tag: int, message_type: bytes = b"") -> bool:
+        """Whether a message that does not name the tag may carry it: a standard one, and not the other layer's."""
+        if tag in self._of_sessions and tag not in _OF_BOTH_LAYERS:
+            return False
+        if is_session_type(message_type) and tag in self._of_applications:
+            return False
+        return any(tag in tags for tags in self._standard_tags)
 
     def describe(self, tag: int) -> str:
         field = self.fields.get(tag)

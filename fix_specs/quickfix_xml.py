@@ -75,7 +75,10 @@ class _File:
             required = binding and element.get("required") == "Y"
             if element.tag != "component":
                 is_ordered = element.get("anyOrder") != "Y"
-                parts.append(Part(self.fields[name], required, self._parts(element), is_ordered))
+                members = self._parts(element)
+                if members and not is_ordered:  # said of a group, it frees all but the entry's first field
+                    members[1:] = [Part(part.field, part.required, part.members, False) for part in members[1:]]
+                parts.append(Part(self.fields[name], required, members, is_ordered or bool(members)))
                 continue
             if (name, required) not in self._expanded:
                 self._expanded[name, required] = self._parts(self._components[name], required)
