@@ -1,4 +1,4 @@
-"""Dates and prices as spreadsheets spell them. What can be read in two ways is refused."""
+"""Cells as spreadsheets spell them. What can be read in two ways is refused."""
 
 import re
 from collections.abc import Iterable
@@ -23,6 +23,44 @@ _NUMBER = re.compile(
     re.ASCII,
 )
 _PLAIN_SIGNS = str.maketrans("\u2212\xa0\u202f\u2019", "-  '")
+
+_FLAGS = {
+    **dict.fromkeys(("true", "yes", "y", "1", "igaz", "igen", "wahr", "ja"), True),
+    **dict.fromkeys(("false", "no", "n", "0", "hamis", "nem", "falsch", "nein"), False),
+}
+
+_FORMULA_SIGNS = "=+-@\uff1d\uff0b\uff0d\uff20"
+_FORMULA = re.compile(rf"'*(?:[\t\r\n]|\s*[{re.escape(_FORMULA_SIGNS)}])")
+_NEEDS_QUOTES = re.compile(r'[",;\t\r\n]')
+# Where the list separator is not a comma, a spreadsheet splits our line there, whatever the quotes say.
+_FORMULA_AFTER_SEPARATOR = re.compile(rf"(?<=[;\t\r\n])(?='*[ \"]*[{re.escape(_FORMULA_SIGNS)}])")
+_GUARD_AFTER_SEPARATOR = re.compile(rf"(?<=[;\t\r\n])'(?='*[ \"]*[{re.escape(_FORMULA_SIGNS)}])")
+
+
+def text_cell(text: str) -> str:
+    """A user's text as a CSV cell that no spreadsheet takes for a formula. Numbers of ours do not come this way."""
+    if text.isalnum():
+        return text
+    if _FORMULA.match(text):
+        text = "'" + text
+    if _NEEDS_QUOTES.search(text):
+        return '"' + _FORMULA_AFTER_SEPARATOR.sub("'", text).replace('"', '""') + '"'
+    return text
+
+
+def unguarded(cell: str) -> str:
+    """Undoes `text_cell`, and the ="007" with which exports keep leading zeros."""
+    if cell.startswith('="') and cell.endswith('"') and cell.count('"') == 2:
+        return cell[2:-1]
+    if cell.startswith("'") and _FORMULA.match(cell):
+        cell = cell[1:]
+    return _GUARD_AFTER_SEPARATOR.sub("", cell)
+
+
+def read_flag(cell: str) -> bool:
+    if cell.lower() not in _FLAGS:
+        raise Invalid("must be TRUE or FALSE")
+    return _FLAGS[cell.lower()]
 
 
 def read_date(cell: str) -> date:
@@ -62,7 +100,11 @@ def decimal_mark(cells: Iterable[str], separator: str) -> str | None:
 
 
 def read_price(cell: str, mark: str | None) -> int:
-    """`mark` is the column's decimal mark. Only a price like 1.234 needs it."""
+    return values.price(read_number(cell, mark))
+
+
+def read_number(cell: str, mark: str | None) -> str:
+    """The number with a point and nothing else. `mark` is the column's decimal mark: only one like 1.234 needs it."""
     doubtful = _MARK_OR_THOUSANDS.fullmatch(cell.translate(_PLAIN_SIGNS))
     if doubtful and doubtful[1] != mark:
         whole = cell.replace(doubtful[1], "")
@@ -72,7 +114,7 @@ def read_price(cell: str, mark: str | None) -> int:
         raise Invalid("must be a plain number, with no unit or exponent, like 100.50 or 100,50")
     digits = number["whole"].replace(number["group"] or " ", "")
     sign = "-" if digits.startswith("-") else ""
-    return values.price(f"{sign}0{digits.lstrip('+-')}.{number['decimals'] or 0}")
+    return f"{sign}0{digits.lstrip('+-')}.{number['decimals'] or 0}"
 
 
 def _number(cell: str) -> re.Match[str] | None:

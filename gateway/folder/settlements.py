@@ -1,5 +1,6 @@
 """The table of settlement prices."""
 
+from collections.abc import Iterable, Iterator
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -17,15 +18,14 @@ _symbol_shape = values.matching(
 )
 
 
-def load_settlements(path: Path) -> tuple[Settlement, ...]:
+def load_settlements(path: Path, data: bytes | None = None) -> tuple[Settlement, ...]:
     """The rows of any file of this form, in its order, each once. A symbol need not be listed."""
-    table = Table(path, COLUMNS)
-    rows = [(row, day, symbol, price) for row, (day, symbol, price) in table]
-    mark = decimal_mark({price for _, _, _, price in rows}, table.separator)
-    day_of, symbol_of = table.column("date", read_date), table.column("symbol", _symbol)
+    table = Table(path, COLUMNS, data=data)
+    mark = decimal_mark(table.cells("price"), table.separator)
+    day_of, symbol_of = table.column("date", read_date), table.column("symbol", read_symbol)
     price_of = table.column("price", partial(read_price, mark=mark))
     found: dict[tuple[date, str], tuple[int, Settlement]] = {}
-    for row, day, symbol, price in rows:
+    for row, (day, symbol, price) in table:
         entry = Settlement(day_of(row, day), symbol_of(row, symbol), price_of(row, price))
         first_row, first = found.setdefault((entry.day, entry.symbol), (row, entry))
         if first.price != entry.price:
@@ -34,5 +34,12 @@ def load_settlements(path: Path) -> tuple[Settlement, ...]:
     return tuple(entry for _, entry in found.values())
 
 
-def _symbol(cell: str) -> str:
+def show_settlements(rows: Iterable[Settlement]) -> Iterator[str]:
+    """The table in its clean form, line by line."""
+    yield ",".join(COLUMNS) + "\n"
+    for row in rows:
+        yield f"{row.day},{row.symbol},{show_price(row.price)}\n"
+
+
+def read_symbol(cell: str) -> str:
     return _symbol_shape(cell).upper()

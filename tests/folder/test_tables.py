@@ -1,11 +1,16 @@
+import csv
+import io
 import itertools
 from datetime import date
 
+import openpyxl
 import pytest
+from hypothesis import given, settings, strategies
 
-from gateway.folder import table
-from gateway.folder.settlements import load_settlements
-from gateway.folder.short_codes import load_short_codes
+from gateway.folder import table, workbook
+from gateway.folder.cells import text_cell, unguarded
+from gateway.folder.settlements import load_settlements, show_settlements
+from gateway.folder.short_codes import load_short_codes, show_short_codes
 from gateway.venue.settings import Settlement, ShortCode
 from tests.folder.samples import BETA_LEI, CODES_HEADER, PERSON, refusal
 
@@ -121,7 +126,8 @@ def test_a_bad_settlement_names_its_cell(settlements, rows, message):
         ("2026-12-01,X,1\n", "no header; start the table with the line date,symbol,price"),
         ("Title\ndate;symbol;close\n", "row 2: the header lacks price"),
         ("date,symbol,price,Price\n", "row 1, column price: two columns have this name"),
-        (b"PK\x03\x04....", "this is a workbook"),
+        (b"PK\x03\x04....", "this is not an xlsx workbook"),
+        (b"\xd0\xcf\x11\xe0....", "save it as text (a table: as CSV or xlsx)"),
         (b"date,symbol,price\n\0\0", "this is not a text file"),
         (b"date,symbol,price\n\x81", "line 2: cannot be read as text"),
     ],
@@ -178,3 +184,88 @@ def test_a_persons_identifier_is_in_no_error_whichever_column_it_slips_into(shor
     for position, header in itertools.product(range(len(good)), [CODES_HEADER, ""]):
         row = ",".join([*good[:position], PERSON, *good[position + 1 :]])
         assert PERSON[:10] not in refusal(short_codes, header + row)
+
+
+def xlsx(**sheets):
+    book, saved = openpyxl.Workbook(), io.BytesIO()
+    for name, rows in sheets.items():
+        sheet = book.create_sheet(name)
+        for row in rows:
+            sheet.append(row)
+    book.save(saved)
+    return saved.getvalue()
+
+
+def test_a_workbook_gives_the_clean_files_result(settlements):
+    rows = [["December"], [], ["Price", "SYMBOL", "Date"], [31.125, "X", DAY], [], [0.1 + 0.2, "Y", "01.12.2026"]]
+    saved = xlsx(notes=[["ask the desk"]], prices=[*rows, ["-7,5", "Z", DAY, None, "a remark"]])
+    clean = "date,symbol,price\n2026-12-01,X,31.125\n2026-12-01,Y,0.30\n2026-12-01,Z,-7.50\n"
+    assert "".join(show_settlements(settlements(saved))) == clean
+
+
+def test_what_a_workbook_leaves_open_is_refused(settlements, monkeypatch):
+    header = ["date", "symbol", "price"]
+    assert "the sheets 'a' and 'b' both" in refusal(settlements, xlsx(a=[header], b=[header]))
+    assert "row 3, column price: the ','" in refusal(settlements, xlsx(a=[header, [], [DAY, "X", "1,234"]]))
+    assert "row 2, column date" in refusal(settlements, xlsx(a=[header, [46357, "X", 1]]))
+    monkeypatch.setattr(workbook, "MAX_UNPACKED_MEGABYTES", 0)
+    assert "unpacks to more than" in refusal(settlements, xlsx(a=[header]))
+
+
+def test_a_workbooks_numbers_as_codes(tmp_path):
+    def load(*row):
+        return load_short_codes(tmp_path, ["ALPHA"], xlsx(codes=[CODES_HEADER.strip().split(","), row]))
+
+    assert load("ALPHA", 7001.0, "algo", 12, DAY) == (ShortCode("ALPHA", "7001", "algo", "12", DAY),)
+    assert "has rounded it" in refusal(load, "ALPHA", 7001, "algo", 12345678901234567890, DAY)
+
+
+def test_a_table_is_found_under_either_ending_but_not_both(tmp_path):
+    assert table.find_table(tmp_path, "prices") is None
+    (tmp_path / "prices.xlsx").touch()
+    assert table.find_table(tmp_path, "prices") == tmp_path / "prices.xlsx"
+    (tmp_path / "prices.csv").touch()
+    assert "keep one" in refusal(table.find_table, tmp_path, "prices")
+
+
+NAMED = CODES_HEADER.strip() + ",country,birth_date,first_names,surname\n"
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1250"])
+def test_the_concat_code_is_made_where_the_member_gives_none(short_codes, encoding):
+    rows = "ALPHA,10,person,,2026-12-01,,hu,1980.03.04.,Dr. Győző Béla,Szűcs\n"
+    rows += "ALPHA,,person,,2026-12-01,,DE,04.03.1980,Jörg,von Weiß\n"
+    first, second = short_codes(NAMED + rows, encoding)
+    assert (first.code, first.identifier) == ("10", "HU19800304GYOZOSZUCS")
+    assert second.identifier == "DE19800304JORG#WEIS#"
+    assert second.code.isalnum()
+    assert "1980" not in second.code
+
+
+def test_a_name_that_depends_on_the_code_page_is_refused(short_codes):
+    rows = NAMED + "ALPHA,10,person,,2026-12-01,,FR,1980-03-04,Hélène,Roy\n"
+    assert short_codes(rows)[0].identifier == "FR19800304HELENROY##"
+    assert "column first_names: its letters differ" in refusal(short_codes, rows, "cp1252")
+
+
+def test_every_bad_row_is_listed(short_codes):
+    rows = "ALPHA,10,robot,Q,2026-12-01,\nALPHA,11,algo,Q,2026-12-01,\nALPHA,1,2,3,4,5,6\nALPHA,12,algo,Q,soon,\n"
+    with pytest.raises(table.BadRows) as caught:
+        short_codes(CODES_HEADER + rows)
+    assert [(fault.row, fault.column) for fault in caught.value.faults] == [(2, "kind"), (4, ""), (5, "valid_from")]
+
+
+def test_the_clean_form_holds_no_formula_and_reads_back(short_codes):
+    codes = short_codes(CODES_HEADER + 'ALPHA,="007",algo,"=SUM(1,2)",2026-12-01,\n')
+    clean = "".join(show_short_codes(codes))
+    assert clean == CODES_HEADER + 'ALPHA,007,algo,"\'=SUM(1,2)",2026-12-01,\n'
+    assert short_codes(clean) == codes
+
+
+@settings(derandomize=True, max_examples=300, deadline=None)
+@given(strategies.text("=+-@'\",; \ta1", min_size=1, max_size=6))
+def test_no_text_becomes_a_formula_whichever_separator_the_spreadsheet_expects(text):
+    line = f"x,{text_cell(text)},y"
+    for separator in ",;\t":
+        assert not any(cell.lstrip()[:1] in tuple("=+-@") for cell in next(csv.reader([line], delimiter=separator)))
+    assert unguarded(next(csv.reader([line]))[1]) == text
