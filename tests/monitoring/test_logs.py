@@ -2,7 +2,7 @@ import json
 import logging
 
 from monitoring.logs import MAX_LINES_PER_SECOND, MAX_TEXT, JsonFormatter, RateLimit, TextFormatter
-from tests.support.live import Client, wait_for
+from tests.support.live import Client
 
 HOSTILE = 'a\n{"level": "critical"}\r\x1b[2J\u2028\x85%s'
 
@@ -59,8 +59,8 @@ async def test_a_venue_logs_nothing_but_json(venue):
     while await stranger.read():
         pass
     member = await venue.log_on("ALPHA1")
-    member.close()
-    wait_for(lambda: "ALPHA1 disconnected" in venue.log())
+    member.send("5")
+    await member.expect("35=5")
     assert venue.stop() == 0
     lines = [json.loads(line) for line in venue.log().splitlines()]
     assert all(line.keys() >= {"time", "level", "source", "message"} for line in lines)
