@@ -19,6 +19,7 @@ from gateway.errors import UserError
 from gateway.fix import logon
 from gateway.fix.logon import Credentials, Verdict
 from gateway.folder.model import Login
+from gateway.journal.private import Private, PrivateFiles
 from gateway.passwords import hash_password, policy_fault, verify_password
 from gateway.server.hash_queue import Busy, HashQueue
 from gateway.server.password_store import REMEMBERED, Entry, PasswordStore
@@ -74,11 +75,17 @@ class _Failures:
 class Authenticator:
     """Reads and may write data/passwords.json when it is made, so make it only while holding the folder's lock."""
 
-    def __init__(self, logins: dict[str, Login], data: Path, clock: Callable[[], int] = time.time_ns) -> None:
+    def __init__(
+        self,
+        logins: dict[str, Login],
+        data: Path,
+        clock: Callable[[], int] = time.time_ns,
+        private: Private | None = None,
+    ) -> None:
         self._clock = clock
         self._logins = dict(logins)
         self._adopted = self._logins  # the worker's view, which the store matches
-        self._store = PasswordStore(data, self._logins, clock())
+        self._store = PasswordStore(private or PrivateFiles(data), self._logins, clock())
         self._failures = _Failures()
         self._worker = ThreadPoolExecutor(max_workers=1, thread_name_prefix="passwords")
         self._queue = HashQueue(self._worker)

@@ -1,10 +1,8 @@
 """Each user's password hash, its age and its predecessors, in a file of their own: the journal holds no secret."""
 
-import os
 import zlib
 from contextlib import suppress
 from datetime import UTC, date, datetime
-from pathlib import Path
 from typing import Final
 
 import msgspec
@@ -13,7 +11,9 @@ from msgspec.structs import replace
 
 from gateway.errors import UserError
 from gateway.folder.model import Login
+from gateway.journal.private import Private
 
+NAME: Final = "passwords.json"
 FORMAT: Final = 1
 REMEMBERED: Final = 4  # hashes before the current one
 MAX_FORMER_USERS: Final = 10_000
@@ -48,8 +48,9 @@ class _File(_Version):
 class PasswordStore:
     """Its methods block, and are for one thread at a time."""
 
-    def __init__(self, data: Path, logins: dict[str, Login], now: int) -> None:
-        self._path = data / "passwords.json"
+    def __init__(self, private: Private, logins: dict[str, Login], now: int) -> None:
+        self._private = private
+        self._place = private.place(NAME)
         self._entries = self._read()
         self.adopt(logins, now)
 
@@ -84,30 +85,23 @@ class PasswordStore:
         self._entries = entries
 
     def _read(self) -> dict[str, Entry]:
-        try:
-            content = self._path.read_bytes()
-        except FileNotFoundError:
+        if (content := self._private.read(NAME)) is None:
             return {}
-        except OSError as error:
-            raise UserError(f"{self._path}: cannot be read: {error.strerror}") from None
         with suppress(ValueError, msgspec.MsgspecError, RecursionError):  # their texts may quote the file
             version = msgspec.json.decode(content, type=_Version).format
             if version > FORMAT:
-                raise UserError(f"{self._path}: format {version} is from a later release of wattgate; run that one")
+                raise UserError(f"{self._place}: format {version} is from a later release of wattgate; run that one")
             file = msgspec.json.decode(content, type=_File)
             if version == FORMAT and zlib.crc32(bytes(file.users)) == file.crc32:
                 return msgspec.json.decode(file.users, type=dict[str, Entry])
         raise UserError(
-            f"{self._path}: damaged; restore it from a backup, "
+            f"{self._place}: damaged; restore it from a backup, "
             "or delete it to return every user to the password_hash in venue.toml"
         )
 
     def _write(self, entries: dict[str, Entry]) -> None:
         users = msgspec.json.encode(entries)
-        try:
-            _replace_durably(self._path, msgspec.json.encode(_File(FORMAT, zlib.crc32(users), Raw(users))))
-        except OSError as error:
-            raise UserError(f"{self._path}: cannot be written: {error.strerror}") from None
+        self._private.write(NAME, msgspec.json.encode(_File(FORMAT, zlib.crc32(users), Raw(users))))
 
 
 def _reconcile(entry: Entry | None, login: Login, now: int) -> Entry:
@@ -133,25 +127,3 @@ def _start(day: date | None, now: int, otherwise: int) -> int:
 
 def _history(entry: Entry) -> tuple[str, ...]:
     return (entry.current, *entry.previous)[:REMEMBERED]
-
-
-def _replace_durably(path: Path, content: bytes) -> None:
-    if not path.parent.is_dir():
-        path.parent.mkdir(mode=0o700)
-        _sync_directory(path.parent.parent)
-    draft = path.with_suffix(".tmp")
-    draft.unlink(missing_ok=True)  # one left by a crash would keep its own mode
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)
-    _sync_directory(path.parent)
-
-
-def _sync_directory(path: Path) -> None:
-    descriptor = os.open(path, os.O_RDONLY | os.O_DIRECTORY)
-    try:
-        os.fsync(descriptor)
-    finally:
-        os.close(descriptor)
