@@ -1,0 +1,1 @@
+"""What the venue keeps for its regulatory reports, beside orders and trades."""
