@@ -66,8 +66,8 @@ def read_file(path: Path) -> bytes:
     return content
 
 
-def upload(path: Path) -> dict[str, str]:
-    return {"name": path.name, "base64": b64encode(read_file(path)).decode()}
+def upload(path: Path, content: bytes) -> dict[str, str]:
+    return {"name": str(path)[-200:], "base64": b64encode(content).decode()}
 
 
 def show(message: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:

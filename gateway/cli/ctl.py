@@ -38,7 +38,7 @@ def _command(action: Action, name: str) -> click.Command:
         for parameter in action.parameters:
             value = given[parameter.name]
             if parameter.kind == "file" and value is not None:
-                given[parameter.name] = control.upload(Path(value))
+                given[parameter.name] = control.upload(Path(value), control.read_file(Path(value)))
             elif parameter.kind == "names":
                 given[parameter.name] = " ".join(value)
         control.show(**control.post(venue, action.path, given))

@@ -1,0 +1,39 @@
+"""wattgate import"""
+
+import sys
+from pathlib import Path
+
+import click
+
+from gateway.cli import control
+from gateway.cli.options import venue_option
+from gateway.folder.imports import TABLES, Draft
+from gateway.folder.load import load_folder
+
+
+@click.command("import")
+@click.argument("table", type=click.Choice(list(TABLES)))
+@click.argument("file", type=click.Path(path_type=Path, readable=False))
+@click.option("--dry-run", is_flag=True, help="Print the file as understood, and change nothing.")
+@click.option("--reason", metavar="TEXT", help="Say why, for the audit trail.")
+@venue_option
+def imports(table: str, file: Path, dry_run: bool, reason: str | None, venue: Path) -> None:
+    """Add a CSV file or a workbook to the venue's short codes or settlement prices, all or nothing."""
+    content = control.read_file(file)
+    if not dry_run:
+        given = {"table": table, "file": control.upload(file, content), "reason": reason or f"import of {table}"}
+        try:
+            control.show(**control.post(venue, "/api/actions/import", given))
+            return
+        except control.NotRunning:
+            pass
+    kind, settings = TABLES[table], load_folder(venue).settings
+    rows = kind.read(file, settings, content)
+    if dry_run:
+        sys.stdout.writelines(kind.show(rows))
+        click.echo(f"{len(rows)} rows understood; nothing is imported", err=True)
+    else:
+        Draft(venue, kind, settings, rows).install()
+        click.echo(
+            f"{len(rows)} rows are in {table}.csv. The venue is not running, and takes them when it starts", err=True
+        )
