@@ -19,6 +19,7 @@ class Link:
         self.logon = b""  # the Logon whose password is being checked, with that password blanked
         self.user = ""  # set once it is logged on
         self.is_closed = False
+        self.is_congested = False  # its peer has yet to take what it was given, so long answers wait
         self.reason = ""  # why it ends, in words fit for a log
         self.output: list[bytes | Resend] = []  # may leave once the batch is durable
         self.failures = 0  # messages that raised an error

@@ -13,8 +13,8 @@ class Run(Struct, array_like=True, gc=False):
     next_in: int
     next_out: int
     unsent_from: int  # the first report that found the member offline since its last Logon, or 0
-    first: int  # the number of the first frame
-    frames: bytes
+    first: int  # the number of the first message
+    frames: bytes  # without the fleeting ones
     previous: int = -1  # set by the journal: the position of the last record before with frames of this epoch
 
 

@@ -10,7 +10,7 @@ from gateway.fix.records import Resend, Run
 from gateway.fix.writer import Writer
 
 _HEADER: Final = re.compile(
-    rb"8=[^\x01]+\x019=(\d+)\x01()35=([^\x01]+)\x0134=\d+\x0149=[^\x01]+\x0152=([^\x01]+)\x0156=[^\x01]+\x01"
+    rb"8=[^\x01]+\x019=(\d+)\x01()35=([^\x01]+)\x0134=(\d+)\x0149=[^\x01]+\x0152=([^\x01]+)\x0156=[^\x01]+\x01"
 )
 # A Reject is not among them: it is the only answer that its message got.
 _NEVER_RESENT: Final = {
@@ -34,17 +34,19 @@ class Stored:
 
 def worth_resending(run: Run, wanted: Resend) -> Iterator[Stored]:
     position = 0
-    for number in range(run.first, min(run.next_out, wanted.last + 1)):
+    while position < len(run.frames):
         header = _HEADER.match(run.frames, position)
         assert header is not None
-        end = header.start(2) + int(header[1])
+        number, end = int(header[4]), header.start(2) + int(header[1])
+        if number > wanted.last:
+            return
         if number >= wanted.first and header[3] not in _NEVER_RESENT:
-            yield Stored(number, header[3], header[4], run.frames[header.end() : end])
+            yield Stored(number, header[3], header[5], run.frames[header.end() : end])
         position = end + TRAILER_SIZE
 
 
 def resend(wanted: Resend, runs: Iterator[Run | None], writer: Writer) -> Iterator[bytes]:
-    """Frames, with gap fills for the session's own messages. An empty one marks a chance to pause."""
+    """Frames, with gap fills for the session's own messages and for fleeting ones. An empty one is a chance to pause."""
     owed = wanted.first
     for run in runs:
         if run is not None:

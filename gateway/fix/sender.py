@@ -12,7 +12,7 @@ from gateway.fix.logon import Verdict
 from gateway.fix.message import Message
 from gateway.fix.routing import return_route
 from gateway.fix.stream import Stream
-from gateway.fix.writer import Writer
+from gateway.fix.writer import NO_FIELDS, Fields, Writer
 
 
 @final
@@ -36,6 +36,15 @@ class Sender:
     def send(self, is_report: bool = True) -> None:
         """A report that finds the member offline waits for it, even across a reset."""
         self._stream.append(self._writer, is_report)
+        self.last_sent = self._clock.steady
+        self.count += 1
+
+    def send_fleeting(self, shared: Fields = NO_FIELDS) -> None:
+        """For what is soon stale, such as market data: it is not stored, and a resend fills its gap.
+
+        The shared fields follow those that the caller wrote.
+        """
+        self._stream.append_fleeting(self._writer, shared)
         self.last_sent = self._clock.steady
         self.count += 1
 

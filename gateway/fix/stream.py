@@ -9,7 +9,7 @@ from mypy_extensions import i64
 
 from gateway.fix.link import Link
 from gateway.fix.records import Resend, Run
-from gateway.fix.writer import Writer
+from gateway.fix.writer import Fields, Writer
 
 
 @final
@@ -68,6 +68,7 @@ class Stream:
         self._outbound = outbound
         self._link: Link | None = None
         self._frames = BytesWriter()
+        self._fleeting: list[int] = []  # where in `_frames` each stretch of fleeting ones starts and ends
         self._first: i64 = 1
         self._is_changed = False
         self._step: i64 = -1
@@ -88,6 +89,17 @@ class Stream:
         if is_report and self._link is None and not self.unsent_from:
             self.unsent_from = self.next_out
         writer.finish(self._frames)
+        self.next_out += 1
+
+    def append_fleeting(self, writer: Writer, shared: Fields) -> None:
+        """The frame reaches the connection and not the journal, which keeps only that its number is used."""
+        self._change()
+        start = len(self._frames)
+        writer.finish(self._frames, shared)
+        if self._fleeting and self._fleeting[-1] == start:
+            self._fleeting[-1] = len(self._frames)
+        else:
+            self._fleeting += [start, len(self._frames)]
         self.next_out += 1
 
     def forget_unsent(self) -> None:
@@ -118,7 +130,8 @@ class Stream:
         if not self._is_changed:
             return
         frames = self._frames.getvalue()
-        run = Run(self.user, self.epoch, self.next_in, self.next_out, self.unsent_from, self._first, frames)
+        kept = self._without_fleeting(frames) if self._fleeting else frames
+        run = Run(self.user, self.epoch, self.next_in, self.next_out, self.unsent_from, self._first, kept)
         self._outbound.add_run(run)
         if frames and self._link is not None:
             self._outbound.deliver(self._link, frames)
@@ -130,6 +143,12 @@ class Stream:
         if self._step == self._outbound.step:
             self.next_in, self.next_out, self.unsent_from, size = self._before_step
             self._frames.truncate(size)
+            self._fleeting = [min(edge, size) for edge in self._fleeting]
+
+    def _without_fleeting(self, frames: bytes) -> bytes:
+        edges = [0, *self._fleeting, len(frames)]
+        self._fleeting = []
+        return b"".join([frames[edges[index] : edges[index + 1]] for index in range(0, len(edges), 2)])
 
     def _change(self) -> None:
         if not self._is_changed:

@@ -10,7 +10,20 @@ from gateway.fix.clock import SECOND, Clock
 from gateway.fix.framing import SOH, checksum
 
 MAX_TEXT: Final = 500
-_TAG_PREFIXES: Final = [b"%d=" % tag for tag in range(3000)]
+_COMMON_TAGS: Final = 3000
+_TAG_PREFIXES: Final = [b"%d=" % tag for tag in range(_COMMON_TAGS)]
+
+
+@final
+class Fields:
+    """Encoded and summed once, for any number of messages."""
+
+    def __init__(self, data: bytes) -> None:
+        self.data = data
+        self.total = checksum(data, 0, len(data))
+
+
+NO_FIELDS: Final = Fields(b"")
 
 
 @final
@@ -80,13 +93,17 @@ class Writer:
             _write_digits(body, microseconds if self._time_decimals == 6 else microseconds // 1000, self._time_decimals)
         body.append(SOH)
 
-    def finish(self, out: BytesWriter) -> None:
-        """Appends the frame."""
+    def finish(self, out: BytesWriter, shared: Fields | None = None) -> None:
+        """Appends the frame, which ends with the shared fields."""
         body = self._body.getvalue()
+        length: i64 = len(body) if shared is None else len(body) + len(shared.data)
         out.write(self._head)
-        total = self._head_sum + _write_digits(out, len(body), 1) + SOH + checksum(body, 0, len(body))
+        total = self._head_sum + _write_digits(out, length, 1) + SOH + checksum(body, 0, len(body))
         out.append(SOH)
         out.write(body)
+        if shared is not None:
+            out.write(shared.data)
+            total += shared.total
         out.write(b"10=")
         _write_digits(out, total & 0xFF, 3)
         out.append(SOH)
@@ -96,8 +113,14 @@ class Writer:
         self.finish(out)
         return out.getvalue()
 
+    def take(self) -> bytes:
+        """The fields written since the last `take`, for a writer that makes parts and never starts a message."""
+        fields = self._body.getvalue()
+        self._body.truncate(0)
+        return fields
+
     def _open(self, tag: i64) -> BytesWriter:
-        self._body.write(_TAG_PREFIXES[tag])
+        self._body.write(_TAG_PREFIXES[tag] if tag < _COMMON_TAGS else b"%d=" % tag)
         return self._body
 
 

@@ -20,7 +20,7 @@ class Chain:
         self.epoch = epoch
         self.last = -1
         self.links = 0
-        self.mark_numbers: list[int] = []  # the first message in each marked record
+        self.mark_numbers: list[int] = []  # where each marked record starts
         self.mark_positions: list[int] = []
 
 
@@ -51,24 +51,23 @@ class SentIndex:
     def runs(self, wanted: Resend, read: Callable[[int], bytes]) -> Iterator[Run | None]:
         """The runs that hold the wanted messages, in order. A None stands for each record read on the way."""
         chain = self.chains[wanted.user]
-        owed = wanted.first
-        while owed <= wanted.last:
-            mark = bisect_right(chain.mark_numbers, owed)
-            position = chain.mark_positions[mark] if mark < len(chain.mark_positions) else chain.last
-            later: list[int] = []
-            runs = _runs_in(read(position), wanted)
-            while runs[0].first > owed:
-                if runs[0].first <= wanted.last:
-                    later.append(position)
-                position = runs[0].previous
+        marks = slice(bisect_right(chain.mark_numbers, wanted.first), bisect_right(chain.mark_numbers, wanted.last) + 1)
+        ends = chain.mark_positions[marks]
+        if marks.stop > len(chain.mark_positions):
+            ends.append(chain.last)
+        done = -1
+        for end in ends:  # links point backwards, so each stretch between two marks is walked back and then read
+            positions: list[int] = []
+            position = end
+            while position > done:
+                earliest = _runs_in(read(position), wanted)[0]
+                if earliest.first <= wanted.last:
+                    positions.append(position)
+                position = earliest.previous if earliest.first > wanted.first else done
                 yield None
-                runs = _runs_in(read(position), wanted)
-            while True:
-                yield from runs
-                owed = runs[-1].next_out
-                if not later:
-                    break
-                runs = _runs_in(read(later.pop()), wanted)
+            for position in reversed(positions):
+                yield from _runs_in(read(position), wanted)
+            done = end
 
 
 def _runs_in(record: bytes, wanted: Resend) -> list[Run]:

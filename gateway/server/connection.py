@@ -81,9 +81,13 @@ class Connection(asyncio.Protocol):
         if self._transport is not None:
             self._transport.abort()
         if self.link.user:
-            log.info("%s disconnected: %s", self.link.user, self.link.reason or reason)
+            log.info("%s disconnected: %s", self.link.user, self.link.reason or reason, extra=self._about("disconnect"))
         else:
-            log.info("A connection from %s ended before logon: %s", self.address, self.link.reason or reason)
+            text = "A connection from %s ended before logon: %s"
+            log.info(text, self.address, self.link.reason or reason, extra=self._about("no_logon"))
+
+    def _about(self, event: str) -> dict[str, str]:
+        return {"event": event, "address": self.address} | ({"user": self.link.user} if self.link.user else {})
 
     # Receiving
 
@@ -129,7 +133,7 @@ class Connection(asyncio.Protocol):
             return
         self._driver.run(self._engine.admit, self.link, verdict)
         if self.link.user:
-            log.info("%s logged on from %s", self.link.user, self.address)
+            log.info("%s logged on from %s", self.link.user, self.address, extra=self._about("logon"))
             self._owner.release(self)
         self._read_on()
 
@@ -162,7 +166,7 @@ class Connection(asyncio.Protocol):
             self._pump()
 
     def pause_writing(self) -> None:
-        self._is_blocked = True
+        self._is_blocked = self.link.is_congested = True
         if not self._is_closing:
             self._watch_reader()
 
@@ -195,6 +199,7 @@ class Connection(asyncio.Protocol):
             return
         if data:
             transport.write(data)
+        self.link.is_congested = self._is_blocked or bool(self._outbox)
         if self._outbox:
             self._pump_soon()
         elif self._is_closing:
