@@ -16,7 +16,7 @@ from gateway.fix import faults, tags
 from gateway.fix.logon import Verdict
 from gateway.fix.session import Application
 from gateway.folder.model import Address
-from gateway.journal.journal import Journal
+from gateway.journal.journal import open_files
 from gateway.server import process
 from gateway.server.driver import Driver
 from gateway.server.listener import Listener, listen_on
@@ -80,7 +80,7 @@ class NoPasswords:
 
 async def serve(port, dictionaries, data):
     stop = process.stop_signal()
-    journal = Journal(data, syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
+    journal = open_files(data, syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
     engine = Engine(journal)
     engine.start(Settings(comp_id="ISLD", mic="XXXX"))
     acceptor = engine.core.acceptor

@@ -10,6 +10,7 @@ from gateway.fix import tags
 from gateway.fix.framing import TRAILER_SIZE, frame
 from gateway.fix.message import Message
 
+_WITH_PASSWORDS: Final = {tags.LOGON, tags.USER_REQUEST}
 _PASSWORDS: Final = {tags.PASSWORD, tags.NEW_PASSWORD}
 _SECRET_DATA: Final = {tags.RAW_DATA, tags.SECURE_DATA, tags.ENCRYPTED_PASSWORD, tags.ENCRYPTED_NEW_PASSWORD}
 # In a message quoted within a data field, or behind a lost delimiter.
@@ -20,7 +21,7 @@ _STARS: Final = b"*\x01" + b"*" * 254
 def blanked(message: Message, dictionary: Dictionary) -> bytes:
     """The frame with stars for its secrets, and for whatever in it is no field."""
     data = message.frame
-    is_suspect = message.fault is not None or message.type == tags.LOGON or dictionary.layout(message.type) is None
+    is_suspect = message.fault is not None or message.type in _WITH_PASSWORDS or dictionary.layout(message.type) is None
     body_start = at = message.ends[1] + 1
     body_end: i64 = len(data) - TRAILER_SIZE
     pieces: list[bytes] = []

@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from gateway.fix.clock import SECOND
 from gateway.fix.framing import Framer
+from gateway.fix.logon import Credentials
 from gateway.fix.records import Resend
 
 MAX_LOGON: Final = 16_384
@@ -22,6 +23,7 @@ class Link:
         self.is_congested = False  # its peer has yet to take what it was given, so long answers wait
         self.reason = ""  # why it ends, in words fit for a log
         self.output: list[bytes | Resend] = []  # may leave once the batch is durable
+        self.password_changes: list[tuple[str, Credentials]] = []  # by UserRequestID, until the shell takes them
         self.failures = 0  # messages that raised an error
         self.flood_count: i64 = 0
         self._flood_second: i64 = 0

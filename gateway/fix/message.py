@@ -24,6 +24,7 @@ class Message:
         self.type = b""
         self.fault: Fault | None = None
         self.is_opaque = False  # it has a data field, or a body that no dictionary describes
+        self.passwords = (b"", b"")  # a UserRequest's old and new one: for the shell, never for a decision in the core
         self.count: i64 = 0
         self.tags = vec[i64]([0] * _MAX_FIELDS)
         self.starts = vec[i64]([0] * _MAX_FIELDS)
@@ -100,7 +101,8 @@ class Message:
     def may_hold_secret(self) -> bool:
         if self.fault is not None or self.is_opaque:
             return True
-        return self.type == tags.LOGON or self.has(tags.PASSWORD) or self.has(tags.NEW_PASSWORD)
+        is_about_passwords = self.type == tags.LOGON or self.type == tags.USER_REQUEST
+        return is_about_passwords or self.has(tags.PASSWORD) or self.has(tags.NEW_PASSWORD)
 
     def _read_field(self, at: i64, dictionary: Dictionary) -> i64:
         """Returns the position of the next field, or -1."""

@@ -46,7 +46,7 @@ def worth_resending(run: Run, wanted: Resend) -> Iterator[Stored]:
 
 
 def resend(wanted: Resend, runs: Iterator[Run | None], writer: Writer) -> Iterator[bytes]:
-    """Frames, with gap fills for the session's own messages and for fleeting ones. An empty one is a chance to pause."""
+    """Frames, with gap fills for fleeting messages and the session's own. An empty one is a chance to pause."""
     owed = wanted.first
     for run in runs:
         if run is not None:

@@ -7,7 +7,7 @@ from typing import final
 from mypy_extensions import i64
 
 from fix_specs.dictionary import ANYWHERE, HEADER, TEXT, WORDS, Dictionary, Field, Group, Layout, Rule
-from gateway.fix import faults
+from gateway.fix import faults, tags
 from gateway.fix.blanking import blanked
 from gateway.fix.faults import Fault
 from gateway.fix.message import Message
@@ -19,13 +19,16 @@ def parse(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
 
     A session so acts on exactly the bytes that the journal keeps, and that a replay will read.
     """
-    while parse_verbatim(message, frame, dictionary):
-        if not message.may_hold_secret():
-            return True
-        frame = blanked(message, dictionary)
-        if frame == message.frame:
-            return True
-    return False
+    if not parse_verbatim(message, frame, dictionary):
+        return False
+    if not message.may_hold_secret():
+        return True
+    if message.type == tags.USER_REQUEST:
+        message.passwords = (message.get(tags.PASSWORD), message.get(tags.NEW_PASSWORD))
+    while (frame := blanked(message, dictionary)) != message.frame:
+        if not parse_verbatim(message, frame, dictionary):
+            return False
+    return True
 
 
 def parse_verbatim(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
@@ -88,7 +91,7 @@ class _Check:
         return None
 
     def _check_stranger(self, tag: i64, index: i64) -> Fault | None:
-        if self._dictionary.ignores(tag):
+        if self._dictionary.ignores(tag, self._message.type):
             return self._check_filled(tag, index)
         if self._dictionary.knows_tag(tag, self._message.type):
             return self._fault(faults.TAG_NOT_FOR_TYPE, tag, "does not belong in this message type")

@@ -9,10 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from gateway.errors import UserError
-from gateway.journal.recovery import decode, recover
-from gateway.journal.segment_reader import SegmentReader
-from gateway.replay import Replay
-from tests.journal.files import forge, overwrite, records, segments, snapshots
+from tests.journal.files import forge, overwrite, records, segments, snapshots, start_and_replay
 from tests.journal.fixtures.make import CURRENT
 
 
@@ -48,15 +45,7 @@ def run(data):
         else:
             overwrite(path, int.from_bytes(rest[:2]) % path.stat().st_size, rest[2:])
         try:
-            _read(folder)
+            start_and_replay(folder)
         except UserError:
             return False
     return True
-
-
-def _read(folder):
-    reader, replay = SegmentReader(folder), Replay()
-    recover(folder, reader, checked_bytes=1 << 30).state.venue.register.discard_all()
-    for position, record in reader.scan():
-        if replay.difference(decode(reader, position, record)) is not None:
-            return
