@@ -500,13 +500,15 @@
           <field name="TransactTime" required="N"/>
           <field name="TradingSessionID" required="N"/>
           <field name="Currency" required="N"/>
+          <field name="OrderCapacity" required="N"/>
         </group>
       </group>
       <field name="SelfMatchPreventionID" required="N"/>
       <field name="SelfMatchPreventionInstruction" required="N"/>
       <field name="ExecInst" required="N"/>
       <field name="PositionEffect" required="N"/>
-      <component name="MifirData" required="N"/>
+      <component name="Parties" required="N"/>
+      <component name="MifirExtras" required="N"/>
     </message>
     <message name="MassQuoteAck" msgtype="b" msgcat="app">
       <field name="QuoteReqID" required="N"/>
@@ -2452,7 +2454,7 @@
       <value enum="9" description="CORPORATE_ACTION"/>
     </field>
     <field number="1184" name="SecurityXMLLen" type="LENGTH"/>
-    <field number="1185" name="SecurityXML" type="DATA"/>
+    <field number="1185" name="SecurityXML" type="XMLDATA"/>
     <field number="1205" name="NoTickRules" type="NUMINGROUP"/>
     <field number="1206" name="StartTickPriceRange" type="PRICE"/>
     <field number="1207" name="EndTickPriceRange" type="PRICE"/>
@@ -2659,7 +2661,7 @@
     <field number="1803" name="AuctionType" type="INT"/>
     <field number="1805" name="AuctionInstruction" type="INT"/>
     <field number="1874" name="UnderlyingSecurityXMLLen" type="LENGTH"/>
-    <field number="1875" name="UnderlyingSecurityXML" type="DATA"/>
+    <field number="1875" name="UnderlyingSecurityXML" type="XMLDATA"/>
     <field number="2072" name="EncodedUnderlyingEventTextLen" type="LENGTH"/>
     <field number="2073" name="EncodedUnderlyingEventText" type="DATA"/>
     <field number="2287" name="EncodedUnderlyingOptionExpirationDescLen" type="LENGTH"/>
@@ -2753,10 +2755,10 @@
     <field number="42172" name="EncodedUnderlyingProvisionText" type="DATA"/>
     <field number="42652" name="PaymentStreamFormulaImageLength" type="LENGTH"/>
     <field number="42653" name="PaymentStreamFormulaImage" type="DATA"/>
-    <field number="42684" name="PaymentStreamFormula" type="DATA"/>
+    <field number="42684" name="PaymentStreamFormula" type="XMLDATA"/>
     <field number="42947" name="UnderlyingPaymentStreamFormulaImageLength" type="LENGTH"/>
     <field number="42948" name="UnderlyingPaymentStreamFormulaImage" type="DATA"/>
-    <field number="42982" name="UnderlyingPaymentStreamFormula" type="DATA"/>
+    <field number="42982" name="UnderlyingPaymentStreamFormula" type="XMLDATA"/>
     <field number="43109" name="PaymentStreamFormulaLength" type="LENGTH"/>
     <field number="43111" name="UnderlyingPaymentStreamFormulaLength" type="LENGTH"/>
   </fields>
