@@ -2,7 +2,6 @@
 
 import asyncio
 import itertools
-import os
 import re
 import sys
 import threading
@@ -11,110 +10,133 @@ from concurrent.futures import Future
 
 import click
 
+from gateway.cli.connecting import DEFAULT_ADDRESS, VERSIONS, address, name, password_of, venue_options
+from gateway.cli.connecting import PASSWORD_VARIABLE as PASSWORD_VARIABLE
 from gateway.errors import UserError
 from gateway.kit import orders
-from gateway.kit.client import Client, Login, Message, logged_on
-from gateway.kit.orders import Order
-
-PASSWORD_VARIABLE = "WATTGATE_PASSWORD"
-DEFAULT_ADDRESS = "127.0.0.1:9878"
-
-
-def _address(_: click.Context, __: click.Parameter, text: str) -> tuple[str, int]:
-    match = re.fullmatch(r"(?:([^\s:]+)|\[([^\s\]]+)\]):([0-9]{1,5})", text)
-    if match is None or not 0 < int(match[3]) < 1 << 16:
-        raise click.BadParameter(f"write a host and a port, like {DEFAULT_ADDRESS}")
-    return match[1] or match[2], int(match[3])
-
-
-def _name(_: click.Context, __: click.Parameter, text: str) -> str:
-    if not re.fullmatch(r"[!-~]{1,64}", text):
-        raise click.BadParameter("a name is 1 to 64 printable ASCII characters without spaces")
-    return text
+from gateway.kit.blotter import Blotter
+from gateway.kit.client import Client, Login, logged_on, timestamp
+from gateway.kit.instructions import EXAMPLE, MAX_LENGTH, VERBS, Instruction, parse_instruction, split_words
+from gateway.kit.wire import Message
 
 
 @click.command(context_settings={"ignore_unknown_options": True, "show_default": True})  # a price may be negative
-@click.option("--connect", metavar="HOST:PORT", default=DEFAULT_ADDRESS, callback=_address, help="The venue's address.")
-@click.option("--user", metavar="NAME", required=True, callback=_name, help="The SenderCompID and Username.")
-@click.option(
-    "--fix", type=click.Choice(["FIX.4.2", "FIX.4.4", "FIXT.1.1"]), default="FIX.4.4", help="The user's version."
-)
-@click.option("--comp-id", metavar="NAME", default="VENUE", callback=_name, help="The venue's CompID.")
-@click.option("--tls", is_flag=True, help="Use TLS, trusting the system's authorities or those in $SSL_CERT_FILE.")
-@click.argument("words", metavar="[ORDER]...", nargs=-1)
-def send(connect: tuple[str, int], user: str, fix: str, comp_id: str, tls: bool, words: tuple[str, ...]) -> int:
-    """Send limit orders and print the venue's reports.
+@click.option("--connect", metavar="HOST:PORT", default=DEFAULT_ADDRESS, callback=address, help="The venue's address.")
+@click.option("--user", metavar="NAME", required=True, callback=name, help="The SenderCompID and Username.")
+@click.option("--fix", type=click.Choice(VERSIONS), default="FIX.4.4", help="The user's version.")
+@venue_options
+@click.option("--wait", metavar="SECONDS", type=click.FloatRange(0, 86_400), default=0, help="Listen on at the end.")
+@click.argument("words", metavar="[REQUEST]...", nargs=-1)
+def send(
+    connect: tuple[str, int], user: str, fix: str, comp_id: str, tls: bool, wait: float, words: tuple[str, ...]
+) -> int:
+    """Send orders and other requests, and print the venue's answers.
 
     \b
-        wattgate send --user ALPHA1 buy 5 HU-BL-M-2028-03 @ 101.50
+        buy 5 HU-BL-M-2028-03 @ 101.50
+        sell 5 HU-BL-M-2028-03 @ 102 gtc show 2 as offer
+        buy 5 HU-BL-M-2028-03 market      (or: stop 103)
+        replace offer 8 @ 101.90
+        cancel 17                         (its OrderID, its name, or last)
+        35=g TradSesReqID=1 263=0         (any message)
 
-    Without an ORDER, it reads one a line from standard input. What is not filled rests for the day.
+    An order also takes: day, ioc, fok, until DATE, min N, post-only, all-or-none, cancel-on-disconnect, withheld,
+    account NAME, algo CODE, client CODE, and any TAG=VALUE.
+
+    Without a REQUEST, it reads one a line from standard input.
     The password comes from $WATTGATE_PASSWORD, or else from a prompt. A reject or a refused logon ends in status 1.
 
     It logs on with ResetSeqNumFlag (141=Y), which starts the user's sequence numbers again: do not give it a user
     whose own FIX engine keeps them.
     """
     given = list(_parse_arguments(words))
-    return asyncio.run(_send(Login(*connect, comp_id, user, fix, _password(user), tls), given))
+    return asyncio.run(_send(Login(*connect, comp_id, user, fix, password_of(user), tls), given, wait))
 
 
-def _parse_arguments(words: tuple[str, ...]) -> Iterator[Order]:
-    for word in words:
-        if word.startswith("--"):
-            raise click.NoSuchOption(word.partition("=")[0], ctx=click.get_current_context())
-    if words:
-        for number, text in enumerate(re.split(r"(?i) (?=(?:buy|sell) )", " ".join(" ".join(words).split())), 1):
-            yield orders.parse_order(text, f"order {number}")
-
-
-def _password(user: str) -> str:
-    password: str = os.environ.get(PASSWORD_VARIABLE, "")
-    if not password:
+def _parse_arguments(arguments: tuple[str, ...]) -> Iterator[tuple[str, Instruction]]:
+    requests: list[list[str]] = []
+    try:
+        for argument in arguments:
+            if argument.startswith("--"):
+                raise click.NoSuchOption(argument.partition("=")[0], ctx=click.get_current_context())
+            is_one_field = re.fullmatch(r"\w+=[^=\x01]*", argument)  # the shell has taken its quotes off
+            for word in [argument] if is_one_field else split_words(argument):
+                if not requests or word.lower() in VERBS or word.startswith("35="):
+                    requests.append([])
+                requests[-1].append(word)
+    except UserError as error:
+        raise UserError(f"order {len(requests) + 1}: {error}") from None
+    for number, words in enumerate(requests, 1):
         try:
-            os.close(os.open("/dev/tty", os.O_RDONLY))
-        except OSError:  # the prompt would take the first order for the password
-            raise UserError(f"there is no terminal to ask for the password; set {PASSWORD_VARIABLE}") from None
-        password = click.prompt(f"Password of {user}", hide_input=True, err=True)
-    if "\x01" in password:
-        raise UserError("the password holds SOH, which ends a FIX field")
-    return password
-
-
-async def _send(login: Login, given: list[Order]) -> int:
-    was_rejected = False
-
-    def show(message: Message) -> None:
-        nonlocal was_rejected
-        was_rejected |= orders.is_reject(message)
-        click.echo(orders.describe(message))
-
-    async with logged_on(login, show) as client:
-        await client.catch_up()
-        was_rejected = False  # so far, the reports were of earlier sessions
-        async for order in _orders(given, client):
-            client.send("D", order.fields())
-            await client.catch_up()
-    return int(was_rejected)
-
-
-async def _orders(given: list[Order], client: Client) -> AsyncIterator[Order]:
-    for order in given:
-        yield order
-    if given or sys.stdin is None:
-        return
-    if is_typed := sys.stdin.isatty():
-        click.echo(f"Logged on. Type orders like `{orders.EXAMPLE}`; Ctrl-D ends.", err=True)
-    for number in itertools.count(1):
-        line = await _read_line(client)
-        if not line:
-            return
-        try:
-            if line.strip():
-                yield orders.parse_order(line, f"line {number}")
+            yield f"order {number}", parse_instruction(words)
         except UserError as error:
-            if not is_typed:
-                raise UserError(f"{error}. Nothing from this line on was sent") from None
-            click.echo(error, err=True)
+            raise UserError(f"order {number}: {error}") from None
+
+
+class _Desk:
+    def __init__(self, version: str) -> None:
+        self.was_rejected = False
+        self._version = version
+        self._blotter = Blotter()
+        self._is_asking = False
+
+    def hear(self, message: Message) -> None:
+        self._blotter.see(message)
+        if not (self._is_asking and orders.outcome(message) in ("status", "rejected")):
+            self.was_rejected |= orders.is_reject(message)
+            click.echo(orders.describe(message))
+
+    async def send(self, client: Client, instruction: Instruction) -> None:
+        if instruction.target is not None and self._blotter.find(instruction.target) is None:
+            await self._ask_for_orders(client)
+        client.send(instruction.kind, self._blotter.fields(instruction, timestamp()))
+        await client.catch_up()
+
+    async def _ask_for_orders(self, client: Client) -> None:
+        """Those of earlier sessions."""
+        self._is_asking = True
+        if self._version == "FIX.4.2":
+            client.send("H", [(11, "*"), (55, "*"), (54, 7)])
+        else:
+            client.send("AF", [(584, orders.new_id()), (585, 7)])
+        await client.catch_up()
+        self._is_asking = False
+
+
+async def _send(login: Login, given: list[tuple[str, Instruction]], wait: float) -> int:
+    desk = _Desk(login.version)
+    is_typed = not given and sys.stdin is not None and sys.stdin.isatty()
+    async with logged_on(login, desk.hear) as client:
+        await client.catch_up()
+        desk.was_rejected = False  # so far, the reports were of earlier sessions
+        if is_typed:
+            click.echo(f"Logged on. Type orders like `{EXAMPLE}`; Ctrl-D ends.", err=True)
+        async for place, request in _requests(given, client):
+            try:
+                if not isinstance(request, str):
+                    await desk.send(client, request)
+                elif words := split_words(request):
+                    await desk.send(client, parse_instruction(words))
+            except UserError as error:
+                if client.has_ended:
+                    raise
+                if not is_typed:
+                    raise UserError(f"{place}: {error}. Nothing from here on was sent") from None
+                click.echo(f"{place}: {error}", err=True)
+        await client.wait(asyncio.ensure_future(asyncio.sleep(wait)))
+    return int(desk.was_rejected)
+
+
+async def _requests(
+    given: list[tuple[str, Instruction]], client: Client
+) -> AsyncIterator[tuple[str, Instruction | str]]:
+    for request in given:
+        yield request
+    if not given and sys.stdin is not None:
+        for number in itertools.count(1):
+            if not (line := await _read_line(client)):
+                return
+            yield f"line {number}", line
 
 
 async def _read_line(client: Client) -> str:
@@ -124,7 +146,7 @@ async def _read_line(client: Client) -> str:
     def read() -> None:
         try:
             with open(sys.stdin.fileno(), "rb", buffering=0, closefd=False) as stdin:
-                line.set_result(stdin.readline(4 * (orders.MAX_LENGTH + 1)))
+                line.set_result(stdin.readline(4 * (MAX_LENGTH + 1)))
         except OSError as error:
             line.set_exception(error)
 

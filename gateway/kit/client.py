@@ -9,17 +9,17 @@ from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from typing import Any
 
-from simplefix import FixMessage, FixParser
-from simplefix.errors import ParsingError
-
 from gateway.errors import UserError
+from gateway.kit import wire
+from gateway.kit.names import printable
+from gateway.kit.wire import Pairs, Splitter, decode, encode, fix_time, with_header
 
 PATIENCE = 30  # seconds to wait for an answer
-MAX_MESSAGE_BYTES = 1 << 20
+SILENT_REFUSAL = "the logon was refused without a reason; check the port, the user, the FIX version, the CompID and TLS"
 _LOGOUT_PATIENCE = 2
 
 Fields = list[tuple[int, object]]
-Message = dict[int, str]  # of a repeated tag, the last value
+Message = dict[int, str]  # for a listener that needs no repeated tags
 
 
 @dataclass(frozen=True)
@@ -32,13 +32,20 @@ class Login:
     password: str = field(repr=False)
     tls: bool = False
 
+    def logon_fields(self, heartbeat: int, resets: bool = True) -> Fields:
+        fields: Fields = [(98, 0), (108, heartbeat), (141, "Y" if resets else ""), (553, self.user)]
+        return [*fields, (554, self.password), (1137, 9 if self.version == "FIXT.1.1" else "")]
+
+    def header(self, kind: str, number: int, time: str) -> Fields:
+        return [(8, self.version), (35, kind), (34, number), (49, self.user), (52, time), (56, self.comp_id)]
+
 
 @asynccontextmanager
 async def logged_on(
-    login: Login, on_message: Callable[[Message], None], heartbeat: int = 30
+    login: Login, on_message: Callable[[wire.Message], None], heartbeat: int = 30
 ) -> AsyncIterator["Client"]:
     """`on_message` gets all but the session's own messages. With a heartbeat of 0, neither side supervises the line."""
-    client = Client(login, *await _connect(login), on_message)
+    client = Client(login, *await connect(login), on_message)
     try:
         await client.log_on(heartbeat)
         yield client
@@ -47,25 +54,25 @@ async def logged_on(
 
 
 def timestamp() -> str:
-    return f"{datetime.now(UTC):%Y%m%d-%H:%M:%S.%f}"[:-3]
+    return fix_time(datetime.now(UTC))
 
 
-def printable(text: str) -> str:
-    """Keeps what a peer wrote from steering the terminal."""
-    return "".join(character if character.isprintable() else "?" for character in text)
-
-
-async def _connect(login: Login) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
-    try:
-        return await asyncio.wait_for(asyncio.open_connection(login.host, login.port, ssl=login.tls or None), PATIENCE)
-    except ssl.SSLCertVerificationError as error:
+def cannot_connect(login: Login, error: Exception) -> UserError:
+    if isinstance(error, ssl.SSLCertVerificationError):
         cause = f"its certificate is not trusted ({error.verify_message}); name its authority in SSL_CERT_FILE"
-    except (ssl.SSLError, ConnectionResetError, ConnectionAbortedError):
+    elif isinstance(error, ssl.SSLError | ConnectionResetError | ConnectionAbortedError):
         cause = "the TLS handshake failed; check that the venue uses TLS"
-    except (OSError, UnicodeError) as error:
+    else:
         number = getattr(error, "errno", None) or 0
         cause = f"{os.strerror(number) if number > 0 else str(error) or 'no answer'}; check the address"
-    raise UserError(f"cannot connect to {login.host}:{login.port}: {cause}")
+    return UserError(f"cannot connect to {login.host}:{login.port}: {cause}")
+
+
+async def connect(login: Login) -> tuple[asyncio.StreamReader, asyncio.StreamWriter]:
+    try:
+        return await asyncio.wait_for(asyncio.open_connection(login.host, login.port, ssl=login.tls or None), PATIENCE)
+    except (OSError, UnicodeError) as error:
+        raise cannot_connect(login, error) from None
 
 
 class Client:
@@ -74,7 +81,7 @@ class Client:
         login: Login,
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
-        on_message: Callable[[Message], None],
+        on_message: Callable[[wire.Message], None],
     ) -> None:
         self._login = login
         self._reader, self._writer = reader, writer
@@ -85,22 +92,20 @@ class Client:
         self._pulse: asyncio.TimerHandle | None = None
         self._reading = asyncio.create_task(self._read())  # its result is why the session ended
 
+    @property
+    def has_ended(self) -> bool:
+        return self._reading.done()
+
     async def log_on(self, heartbeat: int) -> None:
-        login = self._login
-        fields: Fields = [(98, 0), (108, heartbeat), (141, "Y"), (553, login.user), (554, login.password)]
-        await self._ask("A", [*fields, (1137, 9)] if login.version == "FIXT.1.1" else fields)
+        await self._ask("A", self._login.logon_fields(heartbeat))
         if heartbeat:
             self._beat_in(heartbeat)
 
-    def send(self, kind: str, fields: Fields) -> None:
+    def send(self, kind: str, fields: Pairs) -> None:
         if self._reading.done():
             raise UserError(self._reading.result())
         self._number += 1
-        login, message = self._login, FixMessage()
-        header: Fields = [(8, login.version), (35, kind), (34, self._number), (49, login.user), (52, timestamp())]
-        for tag, value in [*header, (56, login.comp_id), *fields]:
-            message.append_pair(tag, str(value).encode(errors="surrogateescape"))
-        self._writer.write(message.encode())
+        self._writer.write(encode(with_header(self._login.header(kind, self._number, timestamp()), fields)))
 
     async def catch_up(self) -> None:
         """Returns once the venue has said all that it has to say about what was sent. One caller at a time."""
@@ -147,25 +152,20 @@ class Client:
                 if message.get(35) == "5":
                     return self._logged_out(printable(message.get(58, "no reason given")))
                 self._receive(message)
-        except (ParsingError, ValueError):
+        except ValueError:
             return "the answer is not FIX; check the port"
         if self._is_logged_on:
             return "the venue closed the connection"
-        return "the logon was refused without a reason; check the port, the user, the FIX version, the CompID and TLS"
+        return SILENT_REFUSAL
 
-    async def _messages(self) -> AsyncIterator[Message]:
-        parser, unfinished = FixParser(), 0
+    async def _messages(self) -> AsyncIterator[wire.Message]:
+        splitter = Splitter()
         with suppress(OSError):
-            while data := await self._reader.read(4096):
-                parser.append_buffer(data)
-                unfinished += len(data)
-                while (message := parser.get_message()) is not None:
-                    unfinished = 0
-                    yield {int(tag): value.decode(errors="replace") for tag, value in message.pairs}
-                if unfinished > MAX_MESSAGE_BYTES:
-                    raise ValueError("the message has no end")
+            while data := await self._reader.read(1 << 16):
+                for frame in splitter.feed(data):
+                    yield decode(frame)
 
-    def _receive(self, message: Message) -> None:
+    def _receive(self, message: wire.Message) -> None:
         match message.get(35):
             case "A":
                 self._is_logged_on = True

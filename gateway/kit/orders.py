@@ -1,19 +1,30 @@
 """Orders and reports as a person writes and reads them."""
 
-import re
 import secrets
+from collections.abc import Mapping
 from typing import NamedTuple
 
-from gateway.errors import UserError
-from gateway.kit.client import Fields, Message, printable, timestamp
-
-EXAMPLE = "buy 5 HU-BL-M-2028-03 @ 101.50"
-MAX_LENGTH = 1000  # characters of one order
+from gateway.kit.client import Fields, timestamp
+from gateway.kit.names import masked, names_for, printable
+from gateway.kit.wire import HEADER_TAGS, Message
 
 _SIDES = {"1": "buy", "2": "sell"}
-_OUTCOMES = {"0": "accepted", "4": "cancelled", "5": "replaced", "8": "rejected", "C": "expired"}
+_OUTCOMES = {
+    "0": "accepted",
+    "4": "cancelled",
+    "5": "replaced",
+    "8": "rejected",
+    "9": "withheld",
+    "C": "expired",
+    "D": "restated",
+    "H": "busted",
+    "I": "status",
+    "L": "triggered",
+}
 _FILLS = {"F", "1", "2"}  # the last two in FIX 4.2
-_ORDER = re.compile(r"(?ai)(buy|sell)\s+(\S+)\s+([!-?A-~]+)\s*@\s*(\S+)")
+_TRANSACTIONS = {"1": "busted", "3": "status"}  # FIX 4.2 says these in ExecTransType
+OUTCOMES = (*_OUTCOMES.values(), "filled")
+_NOT_SHOWN = {8, 9, 10, 35, *HEADER_TAGS}
 
 
 class Order(NamedTuple):
@@ -35,30 +46,29 @@ def new_id() -> str:
     return secrets.token_hex(8)
 
 
-def parse_order(text: str, place: str) -> Order:
-    """Checks the form alone. The limits are the venue's to judge."""
-    if len(text) > MAX_LENGTH:
-        raise UserError(f"{place}: longer than {MAX_LENGTH} characters; write an order like `{EXAMPLE}`")
-    match = _ORDER.fullmatch(text.strip())
-    if match is None:  # not quoted: it may be a password in the wrong place
-        raise UserError(f"{place}: not an order; write one like `{EXAMPLE}`")
-    side, quantity, symbol, price = match.groups()
-    if not re.fullmatch(r"[0-9]+", quantity):
-        raise UserError(f"{place}: the quantity must be a whole number, like 5")
-    if not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", price):
-        raise UserError(f"{place}: the price must be a number with a decimal point or none, like 101.50")
-    return Order(side.lower() == "buy", quantity, symbol, price)
+def outcome(message: Mapping[int, str]) -> str:
+    """One of OUTCOMES, in any version; or nothing, of a message that tells of no order."""
+    if message.get(35) in ("3", "9", "j"):
+        return "rejected"
+    if message.get(35) != "8":
+        return ""
+    exec_type = message.get(150, "")
+    return _TRANSACTIONS.get(message.get(20, "")) or ("filled" if exec_type in _FILLS else _OUTCOMES.get(exec_type, ""))
 
 
-def is_fill(message: Message) -> bool:
-    return message.get(35) == "8" and message.get(150) in _FILLS
+def is_fill(message: Mapping[int, str]) -> bool:
+    return outcome(message) == "filled"
 
 
-def is_reject(message: Message) -> bool:
-    return message.get(35) in ("3", "9", "j") or message.get(150) == "8"
+def is_reject(message: Mapping[int, str]) -> bool:
+    return outcome(message) == "rejected"
 
 
-def trade_id(fill: Message) -> str:
+def is_live(report: Mapping[int, str]) -> bool:
+    return report.get(39) in ("0", "1", "5", "9")
+
+
+def trade_id(fill: Mapping[int, str]) -> str:
     return fill.get(880) or fill.get(527) or fill.get(198, "?")
 
 
@@ -72,13 +82,19 @@ def describe(message: Message) -> str:
         return message.get(tag, "?")
 
     def terms(quantity_tag: int, price_tag: int) -> str:
-        return f"{_SIDES.get(get(54), '?')} {get(quantity_tag)} {get(55)} @ {show_price(get(price_tag))}"
+        price = f"@ {show_price(get(price_tag))}" if price_tag in message else "market" if get(40) == "1" else ""
+        stop = f"stop {show_price(get(99))}" if 99 in message and price_tag == 44 else ""
+        return " ".join(filter(None, [_SIDES.get(get(54), "?"), get(quantity_tag), get(55), price, stop]))
 
-    if is_fill(message):
-        outcome, detail = "filled", f"{terms(32, 31)} (order {get(37)}, trade {trade_id(message)}, {get(151)} left)"
-    elif get(35) == "8":
-        outcome = _OUTCOMES.get(get(150), f"150={get(150)}")
-        detail = terms(38, 44) + ("" if is_reject(message) else f" (order {get(37)})")
+    said, names = outcome(message), names_for(get(8))
+    if said in ("filled", "busted"):
+        detail = f"{terms(32, 31)} (order {get(37)}, trade {trade_id(message)}, {get(151)} left)"
+    elif said and get(35) == "8":
+        detail = terms(38, 44) + ("" if said == "rejected" else f" (order {get(37)})")
+    elif said:
+        detail = f"{'cancel' if get(434) == '1' else 'replace'} of order {get(37)}" if 434 in message else "message"
     else:
-        outcome, detail = "rejected" if is_reject(message) else "received", f"35={get(35)}"
-    return printable(f"{outcome:9} {detail}" + (f": {message[58]}" if 58 in message else ""))
+        shown = [(tag, value) for tag, value in message.pairs if tag not in _NOT_SHOWN]
+        fields = [f"{names.name(tag) or tag}={names.value(tag, value)}" for tag, value in shown]
+        return " ".join([f"{'received':9}", names.kind(get(35)), *fields])
+    return printable(f"{said:9} {detail}") + (f": {masked(message[58])}" if 58 in message else "")

@@ -65,10 +65,20 @@ def test_a_reject_fails_the_command_but_not_the_next_order(venue):
     assert accepted.startswith("accepted")
 
 
+def test_orders_are_replaced_and_cancelled_by_name_and_number(venue):
+    lines = f"{ORDER} gtc as bid\nreplace bid 7 @ 99.5\ncancel 1\ncancel last\n"
+    status, output, _ = send(venue.port, lines=lines)
+    assert (status, output[1:3]) == (
+        1,
+        [f"replaced  buy 7 {SYMBOL} @ 99.50 (order 1)", f"cancelled buy 7 {SYMBOL} @ 99.50 (order 1)"],
+    )
+    assert output[3].startswith("rejected  cancel of order 1: unknown_order: too late")
+
+
 def test_a_wrong_line_stops_the_input(venue):
     status, output, errors = send(venue.port, lines=f"{ORDER}\nbuy five\n{ORDER}\n")
     assert (status, len(output)) == (1, 1)
-    assert errors.startswith("wattgate: line 2: not an order")
+    assert errors.startswith("wattgate: line 2: the quantity must be")
 
 
 def test_a_refused_logon_says_why(venue):
@@ -81,7 +91,7 @@ def test_a_refused_logon_says_why(venue):
     ("words", "password", "fault"),
     [
         ([ORDER], PASSWORD, "Connection refused"),
-        ([ORDER, "sell 5"], PASSWORD, "order 2: not an order"),
+        ([ORDER, "sell 5"], PASSWORD, "order 2: the symbol must be"),
         ([f"--password={PASSWORD}", ORDER], PASSWORD, "No such option"),
         (["--connect", "127.0.0.1:65536"], PASSWORD, "write a host and a port"),
         ([ORDER], "", "set WATTGATE_PASSWORD"),

@@ -1,0 +1,52 @@
+"""What the kit's commands share to reach a venue."""
+
+import os
+import re
+
+import click
+
+from gateway.cli.options import Command
+from gateway.errors import UserError
+
+PASSWORD_VARIABLE = "WATTGATE_PASSWORD"
+DEFAULT_ADDRESS = "127.0.0.1:9878"
+VERSIONS = ("FIX.4.2", "FIX.4.4", "FIXT.1.1")
+
+
+def address(_: click.Context, __: click.Parameter, text: str | None) -> tuple[str, int] | None:
+    if text is None:
+        return None
+    match = re.fullmatch(r"(?:([^\s:]+)|\[([^\s\]]+)\]):([0-9]{1,5})", text)
+    if match is None or not 0 < int(match[3]) < 1 << 16:
+        raise click.BadParameter(f"write a host and a port, like {DEFAULT_ADDRESS}")
+    return match[1] or match[2], int(match[3])
+
+
+def name(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
+    if text is not None and not re.fullmatch(r"[!-~]{1,64}", text):
+        raise click.BadParameter("a name is 1 to 64 printable ASCII characters without spaces")
+    return text
+
+
+def venue_options(command: Command) -> Command:
+    """Passes `comp_id` and `tls`."""
+    trust = "Use TLS, trusting the system's authorities or those in $SSL_CERT_FILE."
+    command = click.option("--tls", is_flag=True, help=trust)(command)
+    return click.option("--comp-id", metavar="NAME", default="VENUE", callback=name, help="The venue's CompID.")(
+        command
+    )
+
+
+def password_of(user: str) -> str:
+    """From the user's own variable, else the common one, else a prompt."""
+    own = f"{PASSWORD_VARIABLE}_{re.sub('[^A-Za-z0-9]', '_', user)}"
+    password: str = os.environ.get(own) or os.environ.get(PASSWORD_VARIABLE, "")
+    if not password:
+        try:
+            os.close(os.open("/dev/tty", os.O_RDONLY))
+        except OSError:  # the prompt would take the first order for the password
+            raise UserError(f"there is no terminal to ask for a password; set {PASSWORD_VARIABLE} or {own}") from None
+        password = click.prompt(f"Password of {user}", hide_input=True, err=True)
+    if "\x01" in password:
+        raise UserError("the password holds SOH, which ends a FIX field")
+    return password

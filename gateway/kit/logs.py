@@ -1,0 +1,158 @@
+"""Finds the FIX messages in a log, however it was written, holding only a little of it at a time."""
+
+import codecs
+import gzip
+import re
+import zlib
+from collections.abc import Iterable, Iterator
+from functools import lru_cache, partial
+from io import BufferedReader
+from itertools import chain
+from typing import NamedTuple
+
+from gateway.errors import UserError
+
+MAX_MESSAGE_BYTES = 1 << 20
+MAX_PREFIX_BYTES = 200
+SOH = b"\x01"
+_CHUNK_BYTES = 1 << 16
+
+# Whatever stands between BeginString and the next tag is this message's delimiter.
+_DELIMITER = rb" ?(?:\^A|[<\[{]?(?:SOH|soh)[>\]}]?|\\{1,2}(?:x01|u0001|0?01)|#001|%01|&#x?0?1;|<0x01>|[^\w=.]{1,4}?) ?"
+_START = re.compile(rb"8=(FIXT?\.[0-9]\.[0-9](?:SP[0-9])?)(" + _DELIMITER + rb")(?:9=([0-9]{1,7})|(?=9=|35=))")
+_BREAK = re.compile(rb"\r\n?|\n")
+
+
+class Entry(NamedTuple):
+    line: int
+    prefix: bytes  # what stands before it on its line, such as a time
+    version: str
+    frame: bytes  # with SOH between its fields
+    faults: list[str]
+
+
+def read_chunks(file: BufferedReader, name: str) -> Iterator[bytes]:
+    """As they arrive. A gzipped log is unpacked, and one in UTF-16 comes as UTF-8."""
+    source = gzip.GzipFile(fileobj=file) if file.peek(2).startswith(b"\x1f\x8b") else file
+    chunks = iter(partial(source.read1, _CHUNK_BYTES), b"")
+    try:
+        first = next(chunks, b"")
+        encoding = _wide_encoding(first)
+        if encoding is None:
+            yield from chain([first.removeprefix(codecs.BOM_UTF8)], chunks)
+        else:
+            for text in codecs.iterdecode(chain([first], chunks), encoding, "replace"):
+                yield text.encode()
+    except (EOFError, zlib.error, gzip.BadGzipFile):
+        raise UserError(f"{name}: the gzip file is damaged or cut short") from None
+
+
+def find_messages(chunks: Iterable[bytes]) -> Iterator[list[Entry]]:
+    """Those that each chunk completes."""
+    scanner = _Scanner()
+    for chunk in chunks:
+        yield scanner.feed(chunk)
+    yield scanner.feed(b"", is_last=True)
+
+
+def _wide_encoding(start: bytes) -> str | None:
+    if start.startswith((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE)):
+        return "utf-32"
+    if start.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return "utf-16"
+    even, odd = start[0:200:2].count(0), start[1:200:2].count(0)
+    if abs(even - odd) > len(start[:200]) / 4:
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None
+
+
+class _Scanner:
+    def __init__(self) -> None:
+        self._rest = b""
+        self._line = 1  # at the start of the rest
+
+    def feed(self, chunk: bytes, is_last: bool = False) -> list[Entry]:
+        data, at, entries = self._rest + chunk, 0, []
+        while start := _START.search(data, at):
+            found = _cut(data, start, is_last or len(data) - start.start() > MAX_MESSAGE_BYTES)
+            if found is None:
+                break
+            end, frame = found
+            before = data[at : start.start()]
+            prefix = before[max(before.rfind(b"\n"), before.rfind(b"\r")) + 1 :][:MAX_PREFIX_BYTES]
+            self._line += _count_lines(before)
+            entries.append(Entry(self._line, prefix, start[1].decode(), frame, _faults(frame)))
+            self._line += _count_lines(data[start.start() : end])
+            at = end
+        if start is None and len(data) - at > 2 * _CHUNK_BYTES:  # text without a message: a start may straddle its end
+            kept = len(data) - _CHUNK_BYTES
+            kept -= data[kept - 1 : kept + 1] == b"\r\n"
+            self._line += _count_lines(data[at:kept])
+            at = kept
+        self._rest = data[at:]
+        return entries
+
+
+def _count_lines(text: bytes) -> int:
+    return text.count(b"\n") + (text.count(b"\r") - text.count(b"\r\n") if b"\r" in text else 0)
+
+
+@lru_cache(maxsize=64)
+def _patterns(delimiter: bytes) -> tuple[re.Pattern[bytes], re.Pattern[bytes]]:
+    """A message's trailer, and the delimiters that end a field: `|` may stand in a Text too."""
+    quoted = re.escape(delimiter)
+    return re.compile(rb"%b10=([0-9]{0,3})(?:%b)?" % (quoted, quoted)), re.compile(quoted + rb"(?=[0-9]+=|\Z)")
+
+
+def _cut(data: bytes, start: re.Match[bytes], is_all: bool) -> tuple[int, bytes] | None:
+    """Where the message ends, and its frame. None if that depends on what is still to come."""
+    delimiter, first, limit = start[2], start.start(), len(data)
+    trailers, delimiters = _patterns(delimiter)
+    # The stated length is right about a message that quotes another, or has a line break in it.
+    trailer = trailers.match(data, start.end() + int(start[3])) if start[3] and len(delimiter) == 1 else None
+    is_measured = trailer is not None
+    if not is_measured:
+        following = _START.search(data, start.end())
+        limit = min(following.start() if following else limit, first + MAX_MESSAGE_BYTES)
+        trailer = trailers.search(data, start.end(), limit)
+        if not is_all and ((trailer or following) is None or _may_be_quoting(data, start, limit)):
+            return None
+    if not is_all and trailer and len(data) < trailer.start(1) + 3 + len(delimiter) and not data.endswith(b"\n"):
+        return None
+    text = data[first : trailer.end() if trailer else limit]
+    if not is_measured and _BREAK.search(text) and not _BREAK.search(delimiter):
+        for whole in (text, _BREAK.sub(b"", text)):  # mail and terminals wrap long lines
+            if not _faults(frame := _with_soh(whole, delimiter, delimiters)):
+                return first + len(text), frame
+        text = _BREAK.split(text, 1)[0]
+    return first + len(text), _with_soh(text, delimiter, delimiters)
+
+
+def _may_be_quoting(data: bytes, start: re.Match[bytes], following: int) -> bool:
+    """Whether the next start opens a field's value, within a stated length that has not all arrived."""
+    return following < len(data) < start.end() + int(start[3] or 0) + 8 and data[following - 1] == ord("=")
+
+
+def _with_soh(text: bytes, delimiter: bytes, delimiters: re.Pattern[bytes]) -> bytes:
+    frame = text if delimiter == SOH else delimiters.sub(SOH, text)
+    return frame if frame.endswith(SOH) else frame + SOH
+
+
+def _faults(frame: bytes) -> list[str]:
+    _, second, _ = frame.split(SOH, 2) if frame.count(SOH) > 1 else (b"", b"", b"")
+    trailer = frame.rfind(SOH, 0, -1) + 1
+    if not frame.startswith(b"10=", trailer):
+        return ["cut short: it has no CheckSum (10)"]
+    faults = []
+    if not second.startswith(b"9="):
+        faults.append("bad length: BodyLength (9) is not the second field")
+    else:
+        length = trailer - frame.index(SOH) - len(second) - 2
+        if second[2:].lstrip(b"0") != (b"%d" % length).lstrip(b"0"):
+            stated = second[2:].decode() if second[2:].isdigit() and len(second) < 20 else "no length"
+            faults.append(f"bad length: BodyLength (9) is {stated}, but the body has {length} bytes")
+    checksum, stated = f"{sum(frame[:trailer]) % 256:03}", frame[trailer + 3 : -1][:3].decode("latin-1")
+    if stated != checksum:
+        stated = stated if stated.isdigit() else "no number"
+        faults.append(f"bad checksum: CheckSum (10) is {stated}, but the bytes add up to {checksum}")
+    return faults

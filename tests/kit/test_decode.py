@@ -1,0 +1,134 @@
+import gzip
+import tracemalloc
+from io import BufferedReader, BytesIO
+from itertools import pairwise
+
+import pytest
+from click.testing import CliRunner
+from hypothesis import given
+from hypothesis import strategies as st
+
+from gateway.cli.decode import decode
+from gateway.errors import UserError
+from gateway.kit.decoding import Decoder
+from gateway.kit.logs import find_messages
+
+SECRET = "Correct-Horse-42"
+
+
+def frame(body, version="FIX.4.4"):
+    body = body.replace("|", "\x01").replace("¦", "|").encode() + b"\x01"
+    head = b"8=%b\x019=%d\x01%b" % (version.encode(), len(body), body)
+    return head + b"10=%03d\x01" % (sum(head) % 256)
+
+
+LOGON = frame(f"35=A|49=ALPHA1|56=VENUE|34=1|98=0|108=30|553=ALPHA1|554={SECRET}")
+ORDER = frame("35=D|49=ALPHA1|56=VENUE|34=2|11=a|55=HU-BL-M-2028-03|54=1|38=5|40=2|44=101.50|18=6 G|58=Győr, a¦b")
+QUOTING = frame(f"35=B|49=VENUE|56=ALPHA1|148=two\nlines|212={len(LOGON)}|213={LOGON.decode()}")
+
+
+def run(data, *words):
+    return CliRunner().invoke(decode, words, input=BufferedReader(BytesIO(data)), catch_exceptions=False)
+
+
+def frames(*chunks):
+    return [(entry.frame, entry.faults) for entries in find_messages(chunks) for entry in entries]
+
+
+def test_fields_and_values_get_their_names():
+    result = run(b"20280301-09:00:00.123 : " + ORDER + b"\n")
+    lines = [" ".join(line.split()) for line in result.stdout.splitlines()]
+    assert lines[0] == "line 1 20280301-09:00:00.123 NewOrderSingle ALPHA1 -> VENUE"
+    assert {"54 Side 1 (Buy)", "40 OrdType 2 (Limit)", "44 Price 101.50", "58 Text Győr, a|b"} < set(lines)
+    assert "18 ExecInst 6 G (ParticipateDoNotInitiate, AllOrNone)" in lines
+    assert result.stderr == "1 message, 0 with faults\n"
+
+
+@pytest.mark.parametrize("delimiter", ["\x01", "|", "^A", " | ", "<SOH>", "\\x01", "\\u0001", "#001", "␁", ";", "\n"])
+@pytest.mark.parametrize("between", ["\n", "\r\n", "\r", "", " ", "\n\nan event\n2028-03-01 09:00:08 IN "])
+@pytest.mark.parametrize("ends_in_delimiter", [True, False])
+def test_a_log_is_read_however_it_was_written(delimiter, between, ends_in_delimiter):
+    texts = [each[: None if ends_in_delimiter else -1].replace(b"\x01", delimiter.encode()) for each in (LOGON, ORDER)]
+    assert frames(between.encode().join(texts)) == [(LOGON, []), (ORDER, [])]
+
+
+@given(st.lists(st.integers(0, 700), max_size=8), st.sampled_from([b"\x01", b"|", b"^A"]))
+def test_where_the_chunks_end_makes_no_difference(cuts, delimiter):
+    log = (LOGON + b"\r\n" + ORDER[:50] + b"\n09:00 " + ORDER).replace(b"\x01", delimiter) + QUOTING + LOGON
+    edges = [0, *sorted(cuts), len(log)]
+    assert frames(*(log[a:b] for a, b in pairwise(edges))) == frames(log)
+    assert [bool(faults) for _, faults in frames(log)] == [False, True, False, False, False]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "gzip"])
+def test_other_encodings_give_the_same(encoding):
+    log = LOGON + b"\n" + ORDER + b"\n"
+    assert run(gzip.compress(log) if encoding == "gzip" else log.decode().encode(encoding)).output == run(log).output
+
+
+def test_a_wrapped_line_is_joined():
+    assert frames(ORDER[:70] + b"\r\n" + ORDER[70:]) == [(ORDER, [])]
+
+
+def test_faults_are_flagged_with_the_right_values():
+    heartbeat = b"8=FIX.4.2|9=5|35=0|10=161|"  # the bytes add up to 929
+    log = [heartbeat, heartbeat.replace(b"161", b"162"), b"8=FIX.4.2|9=6|35=0|10=162|", heartbeat[:19], heartbeat]
+    result = run(b"\n".join(log), "--brief")
+    assert [line.partition("!! ")[2] for line in result.stdout.splitlines()] == [
+        "",
+        "bad checksum: CheckSum (10) is 162, but the bytes add up to 161",
+        "bad length: BodyLength (9) is 6, but the body has 5 bytes",
+        "cut short: it has no CheckSum (10)",
+        "",
+    ]
+    assert [line.split()[1] for line in result.stdout.splitlines()] == list("12345")
+    assert result.stderr == "5 messages, 3 with faults\n"
+
+
+@pytest.mark.parametrize(
+    "log",
+    [
+        LOGON,
+        LOGON[:-8],
+        QUOTING,
+        frame(f"35=BE|925={SECRET}"),
+        frame(f"35=A|95={len(SECRET) + 4}|96=a|1={SECRET}"),
+        frame(f"35=A|553=x554={SECRET}"),
+        frame(f"35=A|554=ab|{SECRET}"),
+        LOGON[20:] + ORDER,
+        f"password={SECRET} ".encode() + ORDER,
+    ],
+)
+@pytest.mark.parametrize("words", [(), ("--brief",)])
+def test_no_password_shows(log, words):
+    result = run(log, *words)
+    assert result.stdout.startswith("line 1")
+    assert "Horse" not in result.output
+
+
+def test_text_cannot_steer_the_terminal():
+    assert "\x1b" not in run(b"\x1b[2J" + frame("35=\x1b|49=\x1b[2J|58=\x1b[2J")).output
+
+
+def test_a_dictionary_adds_names_and_mistakes_are_named(tmp_path):
+    (tmp_path / "own.xml").write_text('<fix><fields><field number="7777" name="Desk" type="STRING"/></fields></fix>')
+    assert "Desk=gas" in run(frame("35=D|7777=gas"), "--brief", "--dictionary", str(tmp_path / "own.xml")).stdout
+    (tmp_path / "own.xml").write_text("<fix>")
+    with pytest.raises(UserError, match="not a dictionary"):
+        run(ORDER, "--dictionary", str(tmp_path / "own.xml"))
+    with pytest.raises(UserError, match="no FIX message found"):
+        run(b"hello")
+    with pytest.raises(UserError, match="damaged or cut short"):
+        run(gzip.compress(ORDER)[:-9])
+
+
+@pytest.mark.parametrize("start", [b"", ORDER[:50]])
+def test_a_line_without_an_end_is_not_kept(start):
+    decoder = Decoder()
+    chunks = (start if at == 0 else ORDER if at == 199 else b"x" * 65536 for at in range(200))
+    tracemalloc.start()
+    shown = [decoder.show(entry)[:80] for entries in find_messages(chunks) for entry in entries]
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert len(shown) == 1 + bool(start)
+    assert peak < 12 << 20  # of 13 MB read
