@@ -1,8 +1,11 @@
 """The HTTP listener: health and metrics for anyone, and the API and the console behind a login."""
 
+import asyncio
+import logging
 import socket
 from collections.abc import AsyncIterator, Callable, Iterable
 from contextlib import AsyncExitStack, asynccontextmanager
+from functools import partial
 from ipaddress import ip_address
 
 from aiohttp import web
@@ -12,7 +15,11 @@ from gateway.folder.model import Address
 from gateway.server.api.action import Site
 from gateway.server.api.token_file import TokenFile, write_token_file
 from gateway.server.web import actions, logins
+from gateway.server.web.door import Door
 from gateway.server.web.guard import GUARD, SITE, Guard, add_headers, guard_request, public
+
+# aiohttp logs a malformed request with its bytes, which may hold a token. The guard logs our own faults.
+_SILENT = logging.Logger("http", logging.CRITICAL + 1)
 
 
 @asynccontextmanager
@@ -29,14 +36,16 @@ async def serving_http(
     application.on_response_prepare.append(add_headers)
     application.add_routes([*_probes(registry, is_ready), *logins.routes, *actions.routes, *routes])
     runner = web.AppRunner(
-        application, access_log=None, shutdown_timeout=1, keepalive_timeout=75, auto_decompress=False
+        application, access_log=None, shutdown_timeout=1, keepalive_timeout=75, auto_decompress=False, logger=_SILENT
     )
     async with AsyncExitStack() as stack:
         await runner.setup()
         stack.push_async_callback(runner.cleanup)
         token_file = write_token_file(site.folder.data, TokenFile(guard.url, guard.file_token))
         stack.callback(token_file.unlink, missing_ok=True)
-        await web.SockSite(runner, listening).start()
+        assert runner.server is not None
+        door = partial(Door, guard.strangers, runner.server)
+        stack.callback((await asyncio.get_running_loop().create_server(door, sock=listening)).close)
         yield guard
 
 

@@ -14,6 +14,7 @@ from aiohttp.typedefs import Handler
 from gateway.errors import UserError
 from gateway.server.api.action import OPERATOR, READERS, Caller, Forbidden, Site
 from gateway.server.api.token_file import ACCOUNT_HEADER
+from gateway.server.web.door import Strangers
 from gateway.server.web.page import login_page
 from gateway.server.web.tokens import LINK_SECONDS, LOGIN_SECONDS, Tokens
 from gateway.venue.refusal import Refusal
@@ -38,6 +39,7 @@ class Guard:
         self.site = site
         self.url = url
         self.cookie = f"wattgate-{url.rpartition(':')[2]}"  # a browser shares cookies among a host's ports
+        self.strangers = Strangers()
         self.logins = Tokens(LOGIN_SECONDS)
         self.links = Tokens(LINK_SECONDS)
         self._file = Tokens(math.inf)
@@ -129,6 +131,7 @@ def _turn_away(request: web.Request) -> web.Response | None:
         text = f"this needs the role {' or '.join(roles)}; {caller.name} is {caller.role}"
         return login_page(text, 403) if is_page else failure(403, "forbidden", text)
     request[CALLER] = caller
+    request.app[GUARD].strangers.recognise(request.transport)
     return None
 
 
