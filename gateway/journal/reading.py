@@ -43,6 +43,13 @@ class JournalReader:
                 return
             yield position, decode(reader, position, record)
 
+    def records(self, after: int = START, until: int | None = None) -> Iterator[tuple[int, bytes]]:
+        """The same, checked but not decoded, for a reader that wants only part of each."""
+        for position, record in SegmentReader(self._data).after(after):
+            if until is not None and position > until:
+                return
+            yield position, record
+
     def at(self, position: int) -> Batch:
         reader = SegmentReader(self._data)
         return decode(reader, position, reader.read(position))
