@@ -66,20 +66,20 @@ class Member(Numbering):
     def __init__(self, port, user):
         super().__init__(user, "FIX.4.4")
         self.answers = Counter()
-        self._socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
-        self._socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
-        self._socket.sendall(self.encode("A", self.logon_body(PASSWORD, "141=Y|", heartbeat=0)))
+        self.socket = socket.create_connection(("127.0.0.1", port), PATIENCE)
+        self.socket.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+        self.socket.sendall(self.encode("A", self.logon_body(PASSWORD, "141=Y|", heartbeat=0)))
         self.write([])
         self.read()
 
     def write(self, requests):
-        self._socket.sendall(encode(self, [*requests, (b"1", b"112=END\x01")]))
+        self.socket.sendall(encode(self, [*requests, (b"1", b"112=END\x01")]))
 
     def read(self):
         """All the answers to the last `write`."""
         answers = bytearray()
         while (end := answers.find(b"\x01112=END\x01")) < 0 or answers[-8:-4] != b"\x0110=" or end + 16 > len(answers):
-            data = self._socket.recv(1 << 20)
+            data = self.socket.recv(1 << 20)
             assert data, f"{self.user} was disconnected after {bytes(answers[-300:])}"
             answers += data
         self.answers += count(answers)
@@ -92,4 +92,10 @@ class Member(Numbering):
         assert self.answers == Counter(wanted), f"wanted {wanted}, got {self.answers}"
 
     def close(self):
-        self._socket.close()
+        self.socket.close()
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.close()
