@@ -1,31 +1,39 @@
-"""The demo's traders: a market maker that quotes around a drifting price, and takers that trade with it."""
+"""The demo's traders: a market maker that keeps a few prices on each side of a drifting one, and takers."""
 
 import asyncio
 import random
 import time
 from collections.abc import AsyncIterator, Sequence
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from decimal import Decimal
+from itertools import product
+from typing import NamedTuple
 
+from gateway.errors import UserError
 from gateway.kit import orders
-from gateway.kit.client import Client, Fields, Login, Message, logged_on, timestamp
+from gateway.kit.client import Client, Fields, Login, logged_on, timestamp
 from gateway.kit.orders import Order
+from gateway.kit.wire import Message
 
 ALGO_CODE = "7001"  # the market maker's short code for its Algo ID
+LEVELS = 5  # of each side
 
 # Shares of the settlement price. They keep well inside a collar of 15% and a warning distance of 5%.
-_DRIFT = 0.015
+_DRIFT = 0.012
 _STEP = 0.001  # less than the spread, so a new bid never meets the old ask
-_HALF_SPREAD = 0.002
+_HALF_SPREAD = 0.001
+_LEVEL_GAP = 0.0006
 _REACH = 0.02  # beyond every quote
 
-_QUOTE_SIZE = 50
-_THIN = 10  # a quote with less left is renewed
-_MISTAKES = 0.1  # the share of the takers' orders that are far outside the collar
+_THIN = 5  # a quote with less left is renewed
+_MISTAKES = 0.04  # the share of the takers' orders that a control rejects
+_MAX_QUOTES_A_TURN = 15
+_TURN_SECONDS = 0.25  # with the line above, well below a throttle of 100
 
 # Every request stays in the journal, so the market calms down when it has been left running.
 _LIVELY_SECONDS = 3600
-_CALM_SECONDS_A_MOVE = 15
+_CALM_TURNS_A_MOVE = 40
+_PATIENT_SECONDS = 5  # before trying again what a halt or a kill switch has refused
 
 _DECIDED_BY_ALGO: Fields = [(448, ALGO_CODE), (447, "P"), (452, 122), (2376, 22)]
 _EXECUTED_BY_ALGO: Fields = [(448, ALGO_CODE), (447, "P"), (452, 12), (2376, 22)]
@@ -33,20 +41,31 @@ _BY_ALGO: Fields = [(453, 2), *_DECIDED_BY_ALGO, *_EXECUTED_BY_ALGO]
 _IMMEDIATE: Fields = [(59, 3)]
 
 
+class _Place(NamedTuple):
+    symbol: str
+    buys: bool
+    level: int
+
+
 class Simulation:
-    def __init__(self, settlements: dict[str, float]) -> None:
+    def __init__(self, settlements: dict[str, float], spreads: Sequence[str] = ()) -> None:
+        """The spreads are between contracts that have settlement prices."""
         self.trades = 0
-        self.last_fill: Message = {}
+        self.last_fill = Message(())
         self._settlements = settlements
+        self._spreads = spreads
         self._drifts = dict.fromkeys(settlements, 0.0)
-        self._quotes: dict[str, Message] = {}  # the latest report of each live quote, by OrderID
+        self._places = [_Place(each, buys, n) for n, each, buys in product(range(LEVELS), settlements, (True, False))]
+        self._asked: dict[str, _Place] = {}  # by ClOrdID, until the answer
+        self._quotes: dict[str, tuple[_Place, Message]] = {}  # the latest report of each live quote, by OrderID
+        self._refused_at: dict[str, float] = {}  # by symbol
         self._random = random.Random()
         self._maker: Client
         self._takers: list[Client] = []
 
     @asynccontextmanager
     async def joined(self, maker: Login, takers: Sequence[Login]) -> AsyncIterator[None]:
-        """On entering, every contract is quoted."""
+        """On entering, the first contracts are quoted."""
         async with AsyncExitStack() as stack:
             # Without heartbeats, the sessions outlast a laptop's sleep.
             self._maker = await stack.enter_async_context(logged_on(maker, self._follow_quotes, heartbeat=0))
@@ -57,15 +76,24 @@ class Simulation:
             yield
 
     async def trade(self) -> None:
-        """Until it is cancelled. It acts once a second, and so stays far below the throttle."""
-        started, second = time.monotonic(), 0
+        """Until it is cancelled."""
+        started, turn = time.monotonic(), 0
         while True:
-            await asyncio.sleep(1)
-            second += 1
-            is_due = time.monotonic() - started < _LIVELY_SECONDS or second % _CALM_SECONDS_A_MOVE == 0
-            if not self._renew_quotes() and is_due:
-                act = self._move_quotes if self._random.random() < 0.5 else self._take
-                act(self._random.choice(list(self._settlements)))
+            await asyncio.sleep(_TURN_SECONDS)
+            turn += 1
+            if time.monotonic() - started < _LIVELY_SECONDS or turn % _CALM_TURNS_A_MOVE == 0:
+                self.take_turn()
+
+    def take_turn(self) -> None:
+        symbols = list(self._settlements)
+        (symbol,) = self._random.choices(symbols, [1 / (rank + 1) for rank in range(len(symbols))])
+        with suppress(UserError):  # a trader that the operator has disconnected stays away
+            if not self._maker.has_ended and not self._renew_quotes() and self._random.random() < 0.35:
+                self._move_quotes(symbol)
+            elif self._spreads and self._random.random() < 0.1:
+                self._take_spread(self._random.choice(self._spreads))
+            elif self._random.random() < 0.8:
+                self._take(symbol)
 
     def sure_order(self) -> Order:
         """One that is filled, wherever the price has drifted."""
@@ -74,48 +102,66 @@ class Simulation:
 
     def _renew_quotes(self) -> bool:
         """Whether any was thin or gone."""
-        quoted, renews = set(), False
-        for quote in self._quotes.values():
-            if Decimal(quote[151]) >= _THIN and (quote[55], quote[54] == "1") not in quoted:
-                quoted.add((quote[55], quote[54] == "1"))
-            else:
-                renews = True
-                target: Fields = [(41, quote[11]), (55, quote[55]), (54, quote[54])]
-                self._maker.send("F", [(11, orders.new_id()), (60, timestamp()), *target])
-        for symbol, buys in [(symbol, buys) for symbol in self._settlements for buys in (True, False)]:
-            if (symbol, buys) not in quoted:
-                renews = True
-                self._maker.send("D", self._quote(symbol, buys))
-        return renews
+        taken = {*self._asked.values(), *(place for place, _ in self._quotes.values())}
+        resting = {symbol for symbol, at in self._refused_at.items() if time.monotonic() - at < _PATIENT_SECONDS}
+        thin = [(place, quote) for place, quote in self._quotes.values() if Decimal(quote[151]) < _THIN]
+        gone = [place for place in self._places if place not in taken and place.symbol not in resting]
+        for place, quote in thin:
+            side = 1 if place.buys else 2
+            target: Fields = [(41, quote[11]), (55, place.symbol), (54, side)]
+            self._maker.send("F", [(11, orders.new_id()), (60, timestamp()), *target])
+        for place in gone[:_MAX_QUOTES_A_TURN]:
+            fields = self._quote(place, self._random.randint(10, 20 + 10 * place.level))
+            self._asked[str(dict(fields)[11])] = place
+            self._maker.send("D", fields)
+        return bool(thin or gone)
 
     def _move_quotes(self, symbol: str) -> None:
         drift = self._drifts[symbol] + self._random.uniform(-_STEP, _STEP)
         self._drifts[symbol] = max(-_DRIFT, min(_DRIFT, drift))
-        for quote in self._quotes.values():
-            if quote[55] == symbol:
-                self._maker.send("G", [(41, quote[11]), *self._quote(symbol, buys=quote[54] == "1")])
+        for place, quote in self._quotes.values():
+            if place.symbol == symbol:
+                self._maker.send("G", [(41, quote[11]), *self._quote(place, int(Decimal(quote[38])))])
 
     def _take(self, symbol: str) -> None:
         buys = self._random.random() < 0.5
-        reach = 0.5 if self._random.random() < _MISTAKES else _REACH
-        order = Order(buys, str(self._random.randint(1, 5)), symbol, self._price(symbol, reach if buys else -reach))
+        price, lots = self._price(symbol, _REACH if buys else -_REACH), self._random.randint(1, 10)
+        if self._random.random() < _MISTAKES:
+            slips = [(self._price(symbol, 0.5), lots), (f"{price}5", lots), (price, 10**6 * lots)]
+            price, lots = self._random.choice(slips)
+        self._send_at_once(Order(buys, str(lots), symbol, price))
+
+    def _take_spread(self, symbol: str) -> None:
+        first, second = (self._settlements[leg] for leg in symbol.split("/"))
+        buys = self._random.random() < 0.5
+        price = first - second + (_REACH if buys else -_REACH) * first
+        self._send_at_once(Order(buys, str(self._random.randint(1, 5)), symbol, f"{price:.2f}"))
+
+    def _send_at_once(self, order: Order) -> None:
         self._random.choice(self._takers).send("D", [*order.fields(), *_IMMEDIATE])
 
-    def _quote(self, symbol: str, buys: bool) -> Fields:
-        price = self._price(symbol, self._drifts[symbol] + (-_HALF_SPREAD if buys else _HALF_SPREAD))
-        return [*Order(buys, str(_QUOTE_SIZE), symbol, price).fields(), *_BY_ALGO]
+    def _quote(self, place: _Place, lots: int) -> Fields:
+        away = _HALF_SPREAD + place.level * _LEVEL_GAP
+        price = self._price(place.symbol, self._drifts[place.symbol] + (-away if place.buys else away))
+        return [*Order(place.buys, str(lots), place.symbol, price).fields(), *_BY_ALGO]
 
     def _price(self, symbol: str, share: float) -> str:
         return f"{self._settlements[symbol] * (1 + share):.2f}"
 
     def _follow_quotes(self, message: Message) -> None:
         self._count(message)
-        if message[35] == "8" and not orders.is_reject(message):
-            self._quotes[message[37]] = message
-            if not Decimal(message[151]):
-                del self._quotes[message[37]]
+        if message[35] != "8":
+            return
+        place = self._asked.pop(message.get(11, ""), None)
+        if message[37] in self._quotes:
+            place, _ = self._quotes.pop(message[37])
+        if place is not None and orders.is_reject(message):
+            self._refused_at[place.symbol] = time.monotonic()
+        elif place is not None and Decimal(message[151]):
+            self._quotes[message[37]] = place, message
 
     def _count(self, message: Message) -> None:
         # The venue numbers its trades from 1, so the latest id counts those between visitors too.
-        if orders.is_fill(message) and (number := int(orders.trade_id(message))) > self.trades:
-            self.trades, self.last_fill = number, message
+        number = orders.trade_id(message) if orders.is_fill(message) else ""
+        if number.isdigit() and int(number) > self.trades:
+            self.trades, self.last_fill = int(number), message

@@ -1,44 +1,26 @@
-import asyncio
-from collections import Counter
-from types import SimpleNamespace
-
-from gateway.kit import simulation
 from gateway.kit.client import Login
+from gateway.kit.simulation import LEVELS, Simulation
 from tests.support.fix import SYMBOL
 from tests.support.folders import PASSWORD, USERS
-from tests.support.live import PATIENCE
 
 
-async def test_a_long_run_trades_errs_and_leaves_only_two_quotes(new_venue, monkeypatch):
+async def test_a_long_run_trades_errs_and_keeps_the_book_in_shape(new_venue):
     venue = new_venue(more={f"members.{name}": "throttle = 1000000" for name in ("ALPHA", "BETA")}).start()
     maker, taker = (
         Login("127.0.0.1", venue.port, "VENUE", user, USERS[user], PASSWORD) for user in ("ALPHA1", "BETA1")
     )
-    traders, seconds, finished = simulation.Simulation({SYMBOL: 100.0}), Counter(), asyncio.Event()
-
-    async def pass_a_second(_):
-        for client in (*traders._takers, traders._maker):
-            await client.catch_up()
-        seconds["passed"] += 1
-        if seconds["passed"] >= 400 and sorted(int(quote[151]) >= 10 for quote in traders._quotes.values()) == [1, 1]:
-            finished.set()
-            await asyncio.Future()
-
-    monkeypatch.setattr(simulation, "asyncio", SimpleNamespace(sleep=pass_a_second))
+    traders = Simulation({SYMBOL: 100.0})
     traders._random.seed(1)
     async with traders.joined(maker, [taker]):
-        trading = asyncio.create_task(traders.trade())
-        await asyncio.wait_for(finished.wait(), PATIENCE)
-        trading.cancel()
+        for act in [traders.take_turn] * 400 + [traders._renew_quotes] * 2:
+            act()
+            for client in (*traders._takers, traders._maker):
+                await client.catch_up()
 
     metrics = dict(line.rsplit(" ", 1) for line in venue.get("/metrics").splitlines())
-    book = f'market="power",symbol="{SYMBOL}"'
-    assert float(metrics[f"wattgate_trades_total{{{book}}}"]) == traders.trades > 100
-    assert [
-        value for name, value in metrics.items() if name.startswith("wattgate_book_orders{") and SYMBOL in name
-    ] == [
-        "1.0",
-        "1.0",
-    ]
-    rejects = [name for name in metrics if name.startswith("wattgate_rejects_total{")]
-    assert rejects == ['wattgate_rejects_total{code="price_collar",member="BETA"}']
+    assert float(metrics[f'wattgate_trades_total{{market="power",symbol="{SYMBOL}"}}']) == traders.trades > 100
+    sizes = [value for name, value in metrics.items() if name.startswith("wattgate_book_orders{") and SYMBOL in name]
+    assert list(map(float, sizes)) == [LEVELS, LEVELS]
+    assert {name for name in metrics if name.startswith("wattgate_rejects_total{")} == {
+        f'wattgate_rejects_total{{code="{code}",member="BETA"}}' for code in ("price_collar", "price_tick", "quantity")
+    }
