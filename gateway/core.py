@@ -8,7 +8,8 @@ from typing import Final, final
 from mypy_extensions import i64
 
 import fix_specs
-from gateway.entry.order_entry import OrderEntry
+from gateway.entry.service import Desk
+from gateway.entry.services import open_floor
 from gateway.fix.acceptor import Acceptor
 from gateway.fix.clock import Clock
 from gateway.fix.framing import LengthRefused
@@ -19,8 +20,9 @@ from gateway.fix.validation import parse
 from gateway.journal import records
 from gateway.journal.records import Batch, Input, Step
 from gateway.journal.state import State
+from gateway.venue.exchange import Exchange
+from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
-from gateway.venue.trading_day import day_at
 from gateway.venue.venue import Venue
 
 FLOOD_FACTOR: Final = 100  # times the member's throttle
@@ -28,7 +30,7 @@ MIN_FLOOD_LIMIT: Final = 10_000
 
 
 class InputFailed(Exception):
-    """A member's frame raised an error. Its step is taken back, but the venue may be half changed."""
+    """A frame or a command raised an error. Its step is taken back, but the venue may be half changed."""
 
     def __init__(self, frame: bytes) -> None:
         super().__init__()
@@ -40,7 +42,7 @@ class Core:
     def __init__(self, state: State) -> None:
         self.clock = Clock()
         self.acceptor = Acceptor(self.clock)
-        self.entry = OrderEntry(state.venue, self.clock)
+        self.floor = open_floor(state.exchange, self.clock)
         self.steps: list[Step] = []
         self.garbled_frames: i64 = 0
         for version in ("FIX.4.2", "FIX.4.4", "FIXT.1.1"):
@@ -49,14 +51,29 @@ class Core:
             self.acceptor.stream(run.user).restore(run)
 
     @property
+    def exchange(self) -> Exchange:
+        return self.floor.exchange
+
+    @property
     def venue(self) -> Venue:
-        return self.entry.venue
+        return self.floor.venue
+
+    def set_time(self, time: i64, steady: i64) -> None:
+        self.clock.set(time, steady)
+        self.floor.venue.recorder.time = time
+        self.floor.venue.steady = steady
+
+    def start_over(self, exchange: Exchange) -> None:
+        """After a failed input, from what the journal holds."""
+        self.venue.register.discard_all()
+        self.floor.exchange, self.floor.venue = exchange, exchange.venue
+        self.set_time(self.clock.time, self.clock.steady)
 
     def cut(self) -> tuple[Batch, list[Link]]:
         """Ends the batch. Until it is durable, the links' output must stay where it is."""
         runs, links = self.acceptor.outbound.cut()
         steps, self.steps = self.steps, []
-        return Batch(runs, steps), links
+        return Batch(runs, steps, self.venue.directory.day.toordinal(), self.venue.register.last_trade), links
 
     # Bytes from a connection
 
@@ -92,12 +109,12 @@ class Core:
             if not parse(message, frame, session.dictionary):
                 self.garbled_frames += 1
                 return
-            readable = message.without_secrets()
+            readable = message.frame
             session.receive(message)
         except Exception as error:
             if not self.acceptor.outbound.undo_step():
                 raise
-            self.entry.events = []
+            self.floor.events = []
             raise InputFailed(readable) from error
         self._record(session.user, readable)
 
@@ -125,15 +142,42 @@ class Core:
 
     def tick(self) -> None:
         """Leaves no step if nothing was due."""
-        directory = self.venue.directory
-        if self.clock.time >= directory.day_end:
-            self.venue.start_day(day_at(self.clock.time, directory.settings.time_zone))
-            self.entry.report_unasked()
+        self.exchange.tick()
+        self.floor.report()
         for session in self.acceptor.sessions.values():
             session.tick()
         outbound = self.acceptor.outbound
-        if self.entry.events or outbound.last_active_step == outbound.step:
+        if self.floor.events or outbound.last_active_step == outbound.step:
             self._record("", records.Ticked())
+
+    def work(self) -> bool:
+        """Lets the services do a slice of their work, if they have any. True: more can be done at once."""
+        for service in self.floor.services:
+            if service.has_work():
+                links = [session.link for session in self.acceptor.sessions.values()]
+                congested = [link.user for link in links if link is not None and link.is_congested]
+                return self.take_work(records.Worked(congested))
+        return False
+
+    def take_work(self, given: records.Worked) -> bool:
+        congested = set(given.congested)
+        has_more = [service.work(congested) for service in self.floor.services if service.has_work()]
+        self.floor.report()
+        self._record("", given)
+        return any(has_more)
+
+    def obey(self, given: records.Commanded) -> None:
+        """A Refusal leaves no step."""
+        try:
+            self.exchange.obey(given.command, given.by)
+            self.floor.report()
+        except Exception as error:
+            is_untouched = not self.floor.events and not self.venue.recorder.events
+            if (isinstance(error, Refusal) and is_untouched) or not self.acceptor.outbound.undo_step():
+                raise
+            self.floor.events = []
+            raise InputFailed(b"") from error
+        self._record("", given)
 
     def step(self, user: str, given: Input) -> None:
         if isinstance(given, records.Started):
@@ -143,7 +187,7 @@ class Core:
         elif isinstance(given, records.Dropped):
             self._drop(self.acceptor.sessions[user], given)
         elif isinstance(given, records.Failed):
-            self._refuse(self.acceptor.sessions[user], given.frame)
+            self._refuse(user, given.frame)
         elif isinstance(given, records.SessionsClosed):
             self._close_sessions(given)
         elif isinstance(given, records.SessionsReset):
@@ -156,12 +200,12 @@ class Core:
         self.venue.directory.clear_throttles()
         self._open_sessions()
         for session in self.acceptor.sessions.values():
-            self.entry.disconnected(session)
+            self.floor.disconnected(session)
 
     def _configure(self, settings: Settings) -> None:
-        self.venue.withdraw_orphans(settings)
-        self.entry.report_unasked()
-        self.venue.configure(settings)
+        self.exchange.withdraw_orphans(settings)
+        self.floor.report()
+        self.exchange.configure(settings)
         self._open_sessions()
 
     def _open_sessions(self) -> None:
@@ -169,17 +213,19 @@ class Core:
         directory = self.venue.directory
         acceptor = self.acceptor
         acceptor.comp_id = directory.settings.comp_id.encode()
-        versions = {user.name: fix_specs.dictionary_for(user.fix) for user in directory.settings.users}
+        versions = {user.name: fix_specs.dictionary_for(user.fix) for user in directory.settings.users if user.fix}
         for session in list(acceptor.sessions.values()):
             if session.dictionary is not versions.get(session.user) or session.comp_id != acceptor.comp_id:
                 session.end("the user's settings have changed")
-                del acceptor.sessions[session.user]
+                del acceptor.sessions[session.user], self.floor.desks[session.user]
         for name, dictionary in versions.items():
             if name not in acceptor.sessions:
-                self.entry.serve(acceptor.add_session(name, dictionary, self.entry))
+                self.floor.desks[name] = Desk(acceptor.add_session(name, dictionary, self.floor))
             trader = directory.traders.get(name)
             throttle = 0 if trader is None else directory.throttle_limit(trader.firm, None)
             acceptor.sessions[name].flood_limit = max(throttle * FLOOD_FACTOR, MIN_FLOOD_LIMIT)
+        for service in self.floor.services:
+            service.configured()
 
     def _drop(self, session: Session, dropped: records.Dropped) -> None:
         if dropped.with_logout:
@@ -187,10 +233,13 @@ class Core:
         else:
             session.disconnect(dropped.reason)
 
-    def _refuse(self, session: Session, frame: bytes) -> None:
+    def _refuse(self, user: str, frame: bytes) -> None:
         self.venue.directory.clear_throttles()
-        message = self.acceptor.message
-        session.refuse_failed(message, is_readable=bool(frame) and parse(message, frame, session.dictionary))
+        for service in self.floor.services:
+            service.configured()
+        if user:
+            session, message = self.acceptor.sessions[user], self.acceptor.message
+            session.refuse_failed(message, is_readable=bool(frame) and parse(message, frame, session.dictionary))
 
     def _close_sessions(self, closed: records.SessionsClosed) -> None:
         for session in self.acceptor.sessions.values():
@@ -200,6 +249,6 @@ class Core:
                 session.end(closed.reason)
 
     def _record(self, user: str, given: Input) -> None:
-        self.steps.append(Step(self.clock.time, self.clock.steady, user, given, self.entry.events))
-        self.entry.events = []
+        self.steps.append(Step(self.clock.time, self.clock.steady, user, given, self.floor.events))
+        self.floor.events = []
         self.acceptor.outbound.step += 1

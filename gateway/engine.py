@@ -22,6 +22,9 @@ from gateway.fix.writer import Writer
 from gateway.journal import records
 from gateway.journal.journal import Journal
 from gateway.journal.records import Batch
+from gateway.venue.commands import Command
+from gateway.venue.events import Event
+from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -30,6 +33,7 @@ MAX_FAILURES_PER_CONNECTION = 3
 _NEVER = 1 << 62
 
 Now = Callable[[], tuple[int, int]]  # UTC and a steady clock, in nanoseconds
+Observer = Callable[[Batch, int, int, int], None]  # a durable batch, its position, and when storing began and ended
 
 
 def system_time() -> tuple[int, int]:
@@ -47,7 +51,8 @@ class Engine:
         self.journal = journal
         self.core = Core(journal.opening_state)
         self.failed_inputs = 0
-        self.on_commit: Callable[[Batch, int, int], None] | None = None  # with when storing began and ended
+        self.observers: list[Observer] = []
+        self.has_more_work = False  # the next commit should not wait for an input
         self._now = now
         self._deliveries: list[Delivery] = []
         self._schedule: Schedule | None = None
@@ -57,21 +62,18 @@ class Engine:
 
     def start(self, settings: Settings, withdraws_orphans: bool = False) -> None:
         core = self.core
-        core.clock.set(*self._now())
+        core.set_time(*self._now())
         core.step("", records.Started())
         before = core.venue.directory.settings
         if before.comp_id:
             core.tick()  # what expired meanwhile does so under the settings that it knew
-        if settings != before:
-            if not withdraws_orphans:
-                self._refuse_orphans(settings)
-            if settings.session_hours != before.session_hours:
-                self._sessions_reset_at = core.clock.time
-            core.step("", records.Configured(settings))
-        hours = settings.session_hours
-        self._schedule = None if hours is None else Schedule(hours.time_zone, hours.start, hours.end)
-        self.tick()
+        self._configure(records.Configured(settings) if settings != before else None, withdraws_orphans)
         self._store()
+
+    def reconfigure(self, settings: Settings, by: str, reason: str, what: str, withdraws_orphans: bool = False) -> None:
+        """Whole, or else a UserError and no change."""
+        self._set_clock()
+        self._configure(records.Configured(settings, by, reason, what), withdraws_orphans)
 
     def close_sessions(self) -> None:
         """Logs everyone out, for good."""
@@ -108,7 +110,7 @@ class Engine:
         resets = acceptor.message.flag(tags.RESET_SEQ_NUM_FLAG) and verdict.admits
         if session.link is not None:
             self.drop(session.link, "the user logged on again")
-        unsent = self._unsent(session.user) if resets else []
+        unsent = self.unsent(session.user) if resets else []
         self.core.log_on(link, session.user, records.LoggedOn(link.logon, verdict, unsent))
         if link.user:
             self._read(link)
@@ -123,14 +125,27 @@ class Engine:
         else:
             self.core.acceptor.turn_away_silently(link, reason)
 
+    def command(self, by: str, reason: str, command: Command) -> list[Event]:
+        """Its events, which are durable after the next commit. A Refusal has changed nothing."""
+        self._set_clock()
+        try:
+            self.core.obey(records.Commanded(by, reason, command))
+        except InputFailed as failure:
+            self._recover_from(failure, "")
+            raise Refusal("internal_error", "the venue could not carry this out, and it had no effect") from None
+        self._next_change = 0
+        return self.core.steps[-1].events
+
     def tick(self) -> None:
         self._set_clock()
         self.core.tick()
+        self._next_change = min(self._next_change, self.core.exchange.due())
 
     # Outputs
 
     def commit(self) -> list[Delivery]:
         """What may now be sent."""
+        self.has_more_work = self.core.work()
         self._store()
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
@@ -155,13 +170,28 @@ class Engine:
             started = self._now()[1]
             self.journal.append(batch)
             self.journal.sync()
-            if self.on_commit is not None:
-                self.on_commit(batch, started, self._now()[1])
+            finished = self._now()[1]
+            for observer in self.observers:
+                observer(batch, self.journal.position, started, finished)
         for link in links:
             self._deliveries.append(Delivery(link, link.output, link.is_closed))
             link.output = []
 
     # The rest
+
+    def _configure(self, given: records.Configured | None, withdraws_orphans: bool) -> None:
+        core = self.core
+        if given is not None:
+            if not withdraws_orphans:
+                self._refuse_orphans(given.settings)
+            if given.settings.session_hours != core.venue.directory.settings.session_hours:
+                self._sessions_reset_at = core.clock.time
+            core.step("", given)
+        hours = core.venue.directory.settings.session_hours
+        self._schedule = None if hours is None else Schedule(hours.time_zone, hours.start, hours.end)
+        core.acceptor.is_open = not self._is_stopping
+        self._next_change = 0
+        self._set_clock()
 
     def _read(self, link: Link) -> None:
         while True:
@@ -169,27 +199,27 @@ class Engine:
                 self.core.read(link)
                 return
             except InputFailed as failure:
-                self._recover_from(failure, link)
+                self._recover_from(failure, link.user)
+            link.failures += 1
+            if link.failures >= MAX_FAILURES_PER_CONNECTION and not link.is_closed:
+                self.core.step(link.user, records.Dropped("internal_error: too many messages failed", with_logout=True))
 
-    def _recover_from(self, failure: InputFailed, link: Link) -> None:
+    def _recover_from(self, failure: InputFailed, user: str) -> None:
         cause = failure.__cause__ or failure
         where = "".join(traceback.format_tb(cause.__traceback__))  # the error's own text could quote the message
-        log.critical("A message from %s raised %s, and is refused\n%s", link.user, type(cause).__name__, where)
+        what = f"A message from {user}" if user else "A command"
+        log.critical("%s raised %s, and is refused\n%s", what, type(cause).__name__, where)
         self.failed_inputs += 1
-        link.failures += 1
         self._store()
-        self.core.venue.register.discard_all()
-        self.core.entry.venue = self.journal.read_state().venue
-        self.core.step(link.user, records.Failed(failure.frame))
-        if link.failures >= MAX_FAILURES_PER_CONNECTION and not link.is_closed:
-            self.core.step(link.user, records.Dropped("internal_error: too many messages failed", with_logout=True))
+        self.core.start_over(self.journal.read_state().exchange)
+        self.core.step(user, records.Failed(failure.frame))
 
     def _set_clock(self) -> None:
         now, steady = self._now()
-        self.core.clock.set(now, steady)
+        self.core.set_time(now, steady)
         if now >= self._next_change:
             self.core.tick()
-            self._next_change = min(self.core.venue.directory.day_end, self._follow_schedule(now))
+            self._next_change = min(self.core.exchange.due(), self._follow_schedule(now))
 
     def _follow_schedule(self, now: int) -> int:
         """Returns when to look again."""
@@ -200,13 +230,13 @@ class Engine:
         if is_new_day or (acceptor.is_open and not schedule.is_open(now)):
             self.core.step("", records.SessionsClosed("the session day has ended", waits_for_answers=not is_new_day))
         if is_new_day:
-            unsent = {user: reports for user in acceptor.sessions if (reports := self._unsent(user))}
+            unsent = {user: reports for user in acceptor.sessions if (reports := self.unsent(user))}
             self.core.step("", records.SessionsReset(unsent))
             self._sessions_reset_at = now
         acceptor.is_open = schedule.is_open(now) and not self._is_stopping
         return schedule.next_change(now)
 
-    def _unsent(self, user: str) -> Unsent:
+    def unsent(self, user: str) -> Unsent:
         stream = self.core.acceptor.stream(user)
         if not stream.unsent_from:
             return []
@@ -216,7 +246,7 @@ class Engine:
         return [(stored.type, stored.fields) for run in runs for stored in worth_resending(run, wanted)]
 
     def _refuse_orphans(self, settings: Settings) -> None:
-        if orphans := self.core.venue.orphans(settings):
+        if orphans := self.core.exchange.calendar.orphans(settings):
             terms = orphans[0].terms
             raise UserError(
                 f"venue.toml: {len(orphans)} live orders would lose their contract or their user, such as one of "

@@ -42,13 +42,17 @@ class Replay:
 
     def _run(self, step: Step) -> None:
         core, given = self._core, step.input
-        core.clock.set(step.time, step.steady)
+        core.set_time(step.time, step.steady)
         if isinstance(given, bytes):
             core.receive(core.acceptor.sessions[step.user], given)
         elif isinstance(given, records.LoggedOn):
             core.log_on(Link(), step.user, given)
         elif isinstance(given, records.Ticked):
             core.tick()
+        elif isinstance(given, records.Commanded):
+            core.obey(given)
+        elif isinstance(given, records.Worked):
+            core.take_work(given)
         else:
             core.step(step.user, given)
 

@@ -6,13 +6,20 @@ from typing import final
 from mypy_extensions import i64, mypyc_attr
 
 from matching.ladder import Ladder
-from matching.order import BookOrder
+from matching.order import BookOrder, Level
 
 
 @mypyc_attr(allow_interpreted_subclasses=True)
 class TradeListener:
     def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
         """Called after both orders have been reduced."""
+
+    def traded_through(self, incoming: BookOrder, path: list[BookOrder], price: i64, quantity: i64) -> None:
+        """The same for a synthetic path, whose orders each trade at their own price."""
+
+    def self_matched(self, incoming: BookOrder, resting: BookOrder) -> bool:
+        """Whether the incoming order goes on. If it does, the resting one must have been removed."""
+        return False
 
 
 @final
@@ -21,53 +28,54 @@ class Book:
         self.bids = Ladder(buys=True)
         self.asks = Ladder(buys=False)
 
-    def match(self, incoming: BookOrder, listener: TradeListener) -> None:
-        """Trades the order at the resting prices, as far as its limit allows."""
-        opposite = self._side(not incoming.buys)
+    def side(self, buys: bool) -> Ladder:
+        return self.bids if buys else self.asks
+
+    def match(self, incoming: BookOrder, limit: i64, listener: TradeListener) -> bool:
+        """Trades the order at the resting prices, up to the limit. False: a self-match stopped it."""
+        opposite = self.side(not incoming.buys)
         while incoming.remaining:
             level = opposite.best()
-            if level is None or not opposite.reaches(level, incoming.price):
-                return
-            resting = level.first
-            assert resting is not None
-            quantity = min(incoming.remaining, resting.remaining)
-            incoming.remaining -= quantity
-            self.reduce(resting, quantity)
-            listener.traded(incoming, resting, level.price, quantity)
-
-    def can_fill(self, incoming: BookOrder) -> bool:
-        opposite = self._side(not incoming.buys)
-        wanted = incoming.remaining
-        for level in opposite.levels():
-            if wanted <= 0 or not opposite.reaches(level, incoming.price):
+            if level is None or not opposite.reaches(level, limit):
                 break
-            wanted -= level.quantity
-        return wanted <= 0
+            if not self.take(incoming, level, level.price, listener):
+                return False
+        return True
+
+    def take(self, incoming: BookOrder, level: Level, price: i64, listener: TradeListener) -> bool:
+        """Trades the order with the level's, oldest first. False: a self-match stopped it."""
+        while incoming.remaining and (resting := level.first) is not None:
+            if incoming.self_match_key and incoming.self_match_key == resting.self_match_key:
+                if not listener.self_matched(incoming, resting):
+                    return False
+                continue
+            quantity = min(incoming.remaining, resting.remaining)
+            self.reduce(incoming, quantity)
+            self.reduce(resting, quantity)
+            listener.traded(incoming, resting, price, quantity)
+        return True
 
     def rest(self, order: BookOrder) -> None:
         """Puts the order behind all others at its price."""
-        self._side(order.buys).add(order)
+        self.side(order.buys).add(order)
 
     def reduce(self, order: BookOrder, quantity: i64) -> None:
         """A resting order keeps its place until nothing remains of it."""
-        level = order.level
-        assert level is not None
-        level.quantity -= quantity
         order.remaining -= quantity
-        if not order.remaining:
-            self.remove(order)
+        level = order.level
+        if level is not None:
+            level.quantity -= quantity
+            if not order.remaining:
+                self.remove(order)
 
     def remove(self, order: BookOrder) -> None:
-        self._side(order.buys).remove(order)
+        self.side(order.buys).remove(order)
 
     def orders(self) -> Iterator[BookOrder]:
         """Bids, then asks, each in the order in which they would trade."""
         for ladder in (self.bids, self.asks):
-            for level in ladder.levels():
+            for level in [ladder.unpriced, *ladder.levels()]:
                 order = level.first
                 while order is not None:
                     yield order
                     order = order.behind
-
-    def _side(self, buys: bool) -> Ladder:
-        return self.bids if buys else self.asks

@@ -2,35 +2,55 @@
 
 from collections.abc import Iterator
 from heapq import heappop, heappush
-from typing import final
+from typing import Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from matching.order import BookOrder, Level
+
+EMPTY: Final = 1 << 60  # the rank of a side without a price: worse than any, and three of them fit 64 bits
+
+
+@final
+class Board:
+    """The best ranks of many ladders, side by side, for a search that must read them all."""
+
+    def __init__(self, size: int) -> None:
+        self.ranks = vec[i64]([EMPTY] * size)
 
 
 @final
 class Ladder:
     def __init__(self, buys: bool) -> None:
         self.size: i64 = 0  # orders
-        self._sign: i64 = -1 if buys else 1
+        self.sign: i64 = -1 if buys else 1  # turns a price into a rank, and back
+        self.unpriced = Level(0, 0)  # market orders, which wait ahead of every price
         self._by_price: dict[int, Level] = {}
         self._heap: list[Level] = []
+        self._board: Board | None = None
+        self._slot: i64 = 0
 
     def best(self) -> Level | None:
         return self._heap[0] if self._heap else None
 
+    def at(self, price: i64) -> Level | None:
+        return self._by_price.get(price)
+
+    def best_rank(self) -> i64:
+        return self._heap[0].rank if self._heap else EMPTY
+
     def reaches(self, level: Level, limit: i64) -> bool:
         """Whether an order of the other side, with this limit, can trade with the level."""
-        return level.rank <= limit * self._sign
+        return level.rank <= limit * self.sign
 
-    def add(self, order: BookOrder) -> None:
-        level = self._by_price.get(order.price)
-        if level is None:
-            level = self._by_price[order.price] = Level(order.price, order.price * self._sign)
-            self._heap.append(level)
-            self._settle(level, len(self._heap) - 1)
-        level.append(order)
+    def add(self, order: BookOrder, is_priced: bool = True) -> None:
+        """Puts the order behind all others at its price."""
+        self._level_for(order, is_priced).append(order)
+        self.size += 1
+
+    def put_back(self, order: BookOrder, is_priced: bool) -> None:
+        self._level_for(order, is_priced).insert(order)
         self.size += 1
 
     def remove(self, order: BookOrder) -> None:
@@ -38,11 +58,18 @@ class Ladder:
         assert level is not None
         level.remove(order)
         self.size -= 1
-        if level.first is None:
+        if level.first is None and level is not self.unpriced:
             del self._by_price[level.price]
             last = self._heap.pop()
             if last is not level:
                 self._settle(last, level.place)
+            self._post()
+
+    def post_on(self, board: Board | None, slot: i64) -> None:
+        """Keeps the best rank in that slot from now on."""
+        self._board = board
+        self._slot = slot
+        self._post()
 
     def levels(self) -> Iterator[Level]:
         """Best first. The cost depends on the levels taken, not on those left."""
@@ -52,6 +79,19 @@ class Ladder:
             yield self._heap[place]
             for child in range(2 * place + 1, min(2 * place + 3, len(self._heap))):
                 heappush(frontier, (self._heap[child].rank, child))
+
+    def _level_for(self, order: BookOrder, is_priced: bool) -> Level:
+        level = self._by_price.get(order.price) if is_priced else self.unpriced
+        if level is None:
+            level = self._by_price[order.price] = Level(order.price, order.price * self.sign)
+            self._heap.append(level)
+            self._settle(level, len(self._heap) - 1)
+            self._post()
+        return level
+
+    def _post(self) -> None:
+        if self._board is not None:
+            self._board.ranks[self._slot] = self.best_rank()
 
     def _settle(self, level: Level, place: i64) -> None:
         """Moves the level up or down from a free place until the heap is in order."""

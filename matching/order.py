@@ -16,6 +16,8 @@ class BookOrder:
         self.buys = buys
         self.price = price
         self.remaining = remaining
+        self.priority: i64 = 0  # lower came earlier
+        self.self_match_key = ""  # orders that share one never trade with each other
         self.level: Level | None = None  # None: not resting
         self.ahead: BookOrder | None = None
         self.behind: BookOrder | None = None
@@ -43,6 +45,25 @@ class Level:
         order.level = self
         order.ahead = last
         self.last = order
+        self.quantity += order.remaining
+
+    def insert(self, order: BookOrder) -> None:
+        """By its priority. The cost depends on the orders ahead of it."""
+        behind = self.first
+        while behind is not None and behind.priority < order.priority:
+            behind = behind.behind
+        if behind is None:
+            self.append(order)
+            return
+        ahead = behind.ahead
+        if ahead is None:
+            self.first = order
+        else:
+            ahead.behind = order
+        behind.ahead = order
+        order.level = self
+        order.ahead = ahead
+        order.behind = behind
         self.quantity += order.remaining
 
     def remove(self, order: BookOrder) -> None:

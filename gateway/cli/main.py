@@ -19,8 +19,12 @@ COMMANDS = {
     "serve": "gateway.cli.serve:serve",
     "hash-password": "gateway.cli.hash_password:hash_password",
     "dictionary": "gateway.cli.dictionary:dictionary",
+    "national-id": "gateway.cli.national_id:national_id",
+    "ctl": "gateway.cli.ctl:ctl",
+    "import": "gateway.cli.imports:imports",
     "journal": "gateway.cli.journal:journal",
     "send": "gateway.cli.send:send",
+    "decode": "gateway.cli.decode:decode",
 }
 INTERRUPTED = 130  # as a shell reports SIGINT
 

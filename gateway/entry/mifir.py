@@ -66,6 +66,7 @@ class ClaimReader:
     """Serves one user, and remembers the spellings that it has read lately."""
 
     def __init__(self) -> None:
+        self.unstated = Claim()
         self._claims: dict[bytes, Claim] = {}
 
     def read(self, message: Message) -> Claim:

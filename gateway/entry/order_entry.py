@@ -1,73 +1,48 @@
-"""Where FIX meets the venue: a message becomes a request, and each event a report to its order's owner."""
+"""New orders, replaces and cancels."""
 
 from typing import final
 
-from gateway.entry.mifir import ClaimReader
-from gateway.entry.reports import Reporter
+from gateway.entry.floor import Floor
 from gateway.entry.requests import KINDS, read_request
+from gateway.entry.service import Desk, Service
 from gateway.fix import faults
-from gateway.fix.clock import Clock
 from gateway.fix.message import Message
-from gateway.fix.session import Application, Session
 from gateway.venue import events
-from gateway.venue.events import Event, OrderEvent, Rejection
-from gateway.venue.venue import Venue
+from gateway.venue.events import OrderEvent, Rejection
 
 
 @final
-class _Desk:
-    """What order entry keeps for one user."""
+class OrderEntry(Service):
+    def __init__(self, floor: Floor, mass_cancels: Service) -> None:
+        super().__init__()
+        self._mass_cancels = mass_cancels
+        self._floor = floor
 
-    def __init__(self, session: Session) -> None:
-        self.session = session
-        self.claims = ClaimReader()
-        self.reporter = Reporter(session.sender)
+    def message_types(self) -> list[bytes]:
+        return list(KINDS)
 
-
-@final
-class OrderEntry(Application):
-    def __init__(self, venue: Venue, clock: Clock) -> None:
-        self.venue = venue
-        self.events: list[Event] = []  # of the current step
-        self._clock = clock
-        self._desks: dict[str, _Desk] = {}
-
-    def serve(self, session: Session) -> None:
-        self._desks[session.user] = _Desk(session)
-
-    def received(self, session: Session, message: Message) -> None:
-        kind = KINDS.get(message.type)
-        trader = self.venue.directory.traders.get(session.user)
-        if kind is None or trader is None:
-            text = "unsupported: the venue does not take this message type from this user"
-            session.sender.business_reject(message, faults.UNSUPPORTED_TYPE, text)
+    def received(self, desk: Desk, message: Message) -> None:
+        floor, session = self._floor, desk.session
+        trader = floor.venue.directory.traders.get(desk.user)
+        if trader is None:
+            desk.sender.business_reject(message, faults.UNSUPPORTED_TYPE, "not_permitted: this user has no member")
             return
-        desk = self._desks[session.user]
-        request = read_request(message, kind, session.dictionary, desk.claims)
-        self.venue.submit(request, trader, self._clock.steady)
-        happened = self.venue.take_events()
+        request = read_request(message, KINDS[message.type], session.dictionary, desk.claims)
+        if request.kind == events.CANCEL and request.target_client_id == "*":  # FIX 4.2 has no message for it
+            self._mass_cancels.received(desk, message)
+            return
+        floor.venue.submit(request, trader)
+        happened = floor.exchange.take_events()
         answer = happened[0]
         if isinstance(answer, OrderEvent):
             desk.reporter.report(answer, request.route)
-            if kind == events.CANCEL and session.link is not None:
+            if request.kind == events.CANCEL and session.link is not None:
                 session.link.flood_count -= 1  # pulling orders is never a flood
         elif isinstance(answer, Rejection):
             desk.reporter.reject(answer, message, request.route)
-        self._report(happened, 1)
+        floor.announce(happened, 1)
 
-    def disconnected(self, session: Session) -> None:
-        trader = self.venue.directory.traders.get(session.user)
+    def disconnected(self, desk: Desk) -> None:
+        trader = self._floor.venue.directory.traders.get(desk.user)
         if trader is not None:
-            self.venue.disconnected(trader)
-            self.report_unasked()
-
-    def report_unasked(self) -> None:
-        self._report(self.venue.take_events(), 0)
-
-    def _report(self, happened: list[Event], start: int) -> None:
-        for index in range(start, len(happened)):
-            event = happened[index]
-            if isinstance(event, OrderEvent):
-                terms = event.terms
-                self._desks[terms.user].reporter.report(event, terms.route)
-        self.events += happened
+            self._floor.venue.disconnected(trader)

@@ -4,18 +4,21 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from gateway.entry.requests import VALIDITIES
+from gateway.entry.requests import ORDER_TYPES, POSITION_EFFECTS, VALIDITIES
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.sender import Sender
 from gateway.fix.writer import Writer
 from gateway.venue import events, refusal
-from gateway.venue.events import Fill, OrderEvent, Rejection, Terms
+from gateway.venue.events import PLAIN, Fill, Instructions, LegFill, OrderEvent, Rejection
 from gateway.venue.restore import status_after
 
 # Indexed by the kinds and statuses of `events`.
-_EXEC_TYPES: Final = [b"0", b"5", b"F", b"4", b"4", b"4", b"C"]
+_EXEC_TYPES: Final = [b"0", b"5", b"F", b"4", b"4", b"4", b"C", b"D", b"9", b"D"]
 _ORD_STATUSES: Final = [b"8", b"0", b"1", b"2", b"4", b"C"]
+_SUSPENDED: Final = b"9"
+_ORD_TYPES: Final = {order_type: value for value, order_type in ORDER_TYPES.items()} | {"oco": b"2"}
+_POSITION_EFFECTS: Final = {effect: value for value, effect in POSITION_EFFECTS.items()}
 _TIMES_IN_FORCE: Final = {validity: value for value, validity in VALIDITIES.items()}
 
 # The first reason that the version has is sent.
@@ -38,6 +41,7 @@ _CANCEL_REASONS: Final = {
     refusal.PRICE_COLLAR: [8],
 }
 _TOO_LATE: Final = 0
+_AUCTION: Final = 4  # LastLiquidityInd
 
 
 @final
@@ -50,33 +54,33 @@ class Reporter:
         self._has_transaction_type = dictionary.defines(tags.EXECUTION_REPORT, tags.EXEC_TRANS_TYPE)
         self._has_liquidity = dictionary.defines(tags.EXECUTION_REPORT, tags.LAST_LIQUIDITY_IND)
         trade_tags = (tags.TRD_MATCH_ID, tags.SECONDARY_EXEC_ID, tags.SECONDARY_ORDER_ID)
-        self._trade_tag: i64 = next(tag for tag in trade_tags if dictionary.defines(tags.EXECUTION_REPORT, tag))
+        self.trade_tag: i64 = next(tag for tag in trade_tags if dictionary.defines(tags.EXECUTION_REPORT, tag))
 
-    def report(self, event: OrderEvent, route: bytes) -> None:
+    def report(self, event: OrderEvent, route: bytes, more: bytes = b"") -> None:
+        """A spread's fill is followed by one report for each leg. `more` is added to them all."""
         kind: i64 = event.kind
         status = status_after(event)
-        quantity: i64 = event.quantity
-        filled: i64 = event.filled
         # FIX 4.2 has no type for a trade: it gives the status twice.
         exec_type = _ORD_STATUSES[status] if kind == events.TRADED and self._has_transaction_type else _EXEC_TYPES[kind]
-        out = self._start_report(route, event.number, exec_type, status)
-        out.number(tags.ORDER_ID, event.order_id)
-        out.string(tags.CL_ORD_ID, event.client_order_id)
-        if kind == events.REPLACED or kind == events.CANCELLED:
+        if kind == events.TRIGGERED and self._dictionary.application_version:
+            exec_type = b"L"
+        out = self.start_report(route, event.number, exec_type, ord_status(event, status))
+        if kind == events.REPLACED or (kind == events.CANCELLED and event.previous_client_order_id):
             out.string(tags.ORIG_CL_ORD_ID, event.previous_client_order_id)
-        if kind == events.WITHDRAWN:
-            out.number(tags.EXEC_RESTATEMENT_REASON, self._first_allowed(tags.EXEC_RESTATEMENT_REASON, [8, 4]))
-        out.number(tags.ORDER_QTY, quantity)
-        out.millionths(tags.PRICE, event.price)
+        if kind == events.WITHDRAWN or exec_type == b"D":
+            out.number(tags.EXEC_RESTATEMENT_REASON, self.first_allowed(tags.EXEC_RESTATEMENT_REASON, [8, 4]))
         fill = event.fill
         if fill is not None:
-            self._write_fill(out, fill)
-        out.number(tags.LEAVES_QTY, quantity - filled if status <= events.PARTLY_FILLED else 0)
-        out.number(tags.CUM_QTY, filled)
-        out.millionths(tags.AVG_PX, (i64(event.turnover) + filled // 2) // filled if filled else 0)
-        _write_terms(out, event.terms)
-        out.text(event.note)
+            self._write_fill(out, fill, fill.price, fill.trade_id)
+            if fill.legs:
+                out.field(tags.MULTI_LEG_REPORTING_TYPE, b"3")
+        write_order(out, event, status)
+        out.text(f"on_behalf: entered by the exchange. {event.note}".rstrip() if event.agent else event.note)
+        out.raw(more)
         self._sender.send()
+        if fill is not None:
+            for leg in fill.legs:
+                self._report_leg(event, fill, leg, route, exec_type, more)
 
     def reject(self, event: Rejection, request: Message, route: bytes) -> None:
         if event.request == events.NEW:
@@ -87,29 +91,52 @@ class Reporter:
         out.text(f"{event.code}: {event.text}")
         self._sender.send()
 
-    def _start_report(self, route: bytes, exec_id: i64, exec_type: bytes, status: i64) -> Writer:
+    def start_report(
+        self, route: bytes, exec_id: i64, exec_type: bytes, status: bytes, transaction: bytes = b"0"
+    ) -> Writer:
+        """`transaction` is FIX 4.2's ExecTransType."""
         out = self._sender.start(tags.EXECUTION_REPORT)
         out.raw(route)
         out.number(tags.EXEC_ID, exec_id)
         if self._has_transaction_type:
-            out.field(tags.EXEC_TRANS_TYPE, b"0")
+            out.field(tags.EXEC_TRANS_TYPE, transaction)
         out.field(tags.EXEC_TYPE, exec_type)
-        out.field(tags.ORD_STATUS, _ORD_STATUSES[status])
+        out.field(tags.ORD_STATUS, status)
         out.time(tags.TRANSACT_TIME)
         return out
 
-    def _write_fill(self, out: Writer, fill: Fill) -> None:
+    def _report_leg(
+        self, event: OrderEvent, fill: Fill, leg: LegFill, route: bytes, exec_type: bytes, more: bytes
+    ) -> None:
+        """The quantities are the spread order's, and the contract, side and prices the leg's."""
+        status = status_after(event)
+        out = self.start_report(route, leg.number, exec_type, _ORD_STATUSES[status])
+        self._write_fill(out, fill, leg.price, leg.trade_id)
+        out.field(tags.MULTI_LEG_REPORTING_TYPE, b"2")
+        _write_quantities(out, event, status)
+        out.millionths(tags.AVG_PX, leg.price)
+        out.string(tags.ACCOUNT, event.terms.account)
+        out.string(tags.SYMBOL, leg.symbol)
+        out.field(tags.SIDE, b"1" if leg.buys else b"2")
+        out.raw(event.terms.echo + more)
+        self._sender.send()
+
+    def _write_fill(self, out: Writer, fill: Fill, price: i64, trade_id: i64) -> None:
         out.number(tags.LAST_QTY, fill.quantity)
-        out.millionths(tags.LAST_PX, fill.price)
-        out.number(self._trade_tag, fill.trade_id)
-        if self._has_liquidity:
+        out.millionths(tags.LAST_PX, price)
+        out.number(self.trade_tag, trade_id)
+        if not self._has_liquidity:
+            return
+        if fill.kind == events.CONTINUOUS:
             out.field(tags.LAST_LIQUIDITY_IND, b"2" if fill.is_aggressor else b"1")
+        elif self._dictionary.allows(tags.LAST_LIQUIDITY_IND, _AUCTION):
+            out.number(tags.LAST_LIQUIDITY_IND, _AUCTION)
 
     def _start_order_reject(self, event: Rejection, request: Message, route: bytes) -> Writer:
-        out = self._start_report(route, event.number, b"8", events.UNKNOWN)
+        out = self.start_report(route, event.number, b"8", b"8")
         out.field(tags.ORDER_ID, b"NONE")
         reasons = [*_ORDER_REASONS.get(event.code, []), 99, 0]
-        out.number(tags.ORD_REJ_REASON, self._first_allowed(tags.ORD_REJ_REASON, reasons))
+        out.number(tags.ORD_REJ_REASON, self.first_allowed(tags.ORD_REJ_REASON, reasons))
         for tag in (tags.ACCOUNT, tags.SYMBOL, tags.SIDE, tags.ORDER_QTY, tags.ORD_TYPE, tags.PRICE):
             if request.has(tag):
                 out.field(tag, request.get(tag))
@@ -126,23 +153,60 @@ class Reporter:
         out.field(tags.CXL_REJ_RESPONSE_TO, b"1" if event.request == events.CANCEL else b"2")
         is_late = event.code == refusal.UNKNOWN_ORDER and event.order_status >= events.FILLED
         reasons = [_TOO_LATE] if is_late else [*_CANCEL_REASONS.get(event.code, []), 99, 2]
-        out.number(tags.CXL_REJ_REASON, self._first_allowed(tags.CXL_REJ_REASON, reasons))
+        out.number(tags.CXL_REJ_REASON, self.first_allowed(tags.CXL_REJ_REASON, reasons))
         out.time(tags.TRANSACT_TIME)
         return out
 
-    def _first_allowed(self, tag: int, values: list[int]) -> int:
+    def first_allowed(self, tag: int, values: list[int]) -> int:
         return next(value for value in values if self._dictionary.allows(tag, value))
 
 
-def _write_terms(out: Writer, terms: Terms) -> None:
+def ord_status(event: OrderEvent, status: i64) -> bytes:
+    return _SUSPENDED if status <= events.PARTLY_FILLED and event.is_withheld else _ORD_STATUSES[status]
+
+
+def write_order(out: Writer, event: OrderEvent, status: i64) -> None:
+    """The order as it stands after the event."""
+    terms = event.terms
+    filled: i64 = event.filled
+    _write_quantities(out, event, status)
+    out.millionths(tags.AVG_PX, (i64(event.turnover) + filled // 2) // filled if filled else 0)
     out.string(tags.ACCOUNT, terms.account)
     out.string(tags.SYMBOL, terms.symbol)
     out.field(tags.SIDE, b"1" if terms.buys else b"2")
-    out.field(tags.ORD_TYPE, b"2")
     out.field(tags.TIME_IN_FORCE, _TIMES_IN_FORCE[terms.validity])
     expire_date = terms.expire_date
     if expire_date is not None:
         out.string(tags.EXPIRE_DATE, expire_date.isoformat().replace("-", ""))
-    if terms.cancel_on_disconnect:
-        out.field(tags.EXEC_INST, b"o")
+    instructions = terms.instructions
+    if instructions is PLAIN and not terms.cancel_on_disconnect and not event.is_withheld:
+        out.field(tags.ORD_TYPE, b"2")
+        out.millionths(tags.PRICE, event.price)
+    else:
+        _write_instructions(out, event, instructions)
     out.raw(terms.echo)
+
+
+def _write_quantities(out: Writer, event: OrderEvent, status: i64) -> None:
+    quantity: i64 = event.quantity
+    filled: i64 = event.filled
+    out.number(tags.ORDER_ID, event.order_id)
+    out.string(tags.CL_ORD_ID, event.client_order_id)
+    out.number(tags.ORDER_QTY, quantity)
+    out.number(tags.LEAVES_QTY, quantity - filled if status <= events.PARTLY_FILLED else 0)
+    out.number(tags.CUM_QTY, filled)
+
+
+def _write_instructions(out: Writer, event: OrderEvent, instructions: Instructions) -> None:
+    """Self-match prevention is not echoed: it may be the user's default, in tags that its version lacks."""
+    order_type = instructions.order_type
+    out.field(tags.ORD_TYPE, _ORD_TYPES[order_type])
+    if order_type in ("limit", "oco"):
+        out.millionths(tags.PRICE, event.price)
+    if order_type in ("stop", "oco"):
+        out.millionths(tags.STOP_PX, instructions.stop_price)
+    flags = {b"6": instructions.post_only, b"S": event.is_withheld, b"o": event.terms.cancel_on_disconnect}
+    if words := [word for word, is_set in flags.items() if is_set]:
+        out.field(tags.EXEC_INST, b" ".join(words))
+    if instructions.position_effect:
+        out.field(tags.POSITION_EFFECT, _POSITION_EFFECTS[instructions.position_effect])

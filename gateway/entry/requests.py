@@ -12,9 +12,10 @@ from gateway.fix.clock import SECOND
 from gateway.fix.message import Message
 from gateway.fix.routing import return_route
 from gateway.venue import events, refusal
+from gateway.venue.events import Instructions
 from gateway.venue.prices import DECIMALS, UNIT
 from gateway.venue.refusal import UNSUPPORTED, Refusal
-from gateway.venue.requests import Claim, Request
+from gateway.venue.requests import Request
 
 KINDS: Final = {
     tags.NEW_ORDER_SINGLE: events.NEW,
@@ -25,39 +26,26 @@ VALIDITIES: Final = {b"0": "day", b"1": "gtc", b"3": "ioc", b"4": "fok", b"6": "
 MAX_CLIENT_ORDER_ID: Final = 128
 MAX_ROUTE: Final = 512
 
-# The dictionaries' UnsupportedInstructions. Many engines send the first few as zero, which asks for nothing.
-_HARMLESS_AS_ZERO: Final = [78, 99, 110, 211, 389]
+ORDER_TYPES: Final = {b"1": "market", b"2": "limit", b"3": "stop"}
+SELF_MATCH_ACTIONS: Final = {b"1": "incoming", b"2": "resting", b"3": "both"}
+POSITION_EFFECTS: Final = {b"O": "open", b"C": "close"}
+MAX_SELF_MATCH_ID: Final = 64
+
+# Instructions that the venue does not honour. Many engines send the first few as zero, which asks for nothing.
+_HARMLESS_AS_ZERO: Final = [78, 110, 211, 389]
 UNSUPPORTED_TAGS: Final = [
     *_HARMLESS_AS_ZERO,
-    111,
-    152,
-    168,
-    210,
-    388,
-    516,
-    847,
-    1089,
-    1090,
-    1094,
-    1100,
-    1138,
-    1629,
-    1803,
-    1805,
-    2362,
-    2676,
-    2964,
+    *(111, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1138, 1629, 1803, 1805, 2676),
 ]
 
 _LARGEST_WHOLE: Final = 999_999_999_999
 _TOO_LARGE: Final = 1 << 61
 _TOO_FINE: Final = _TOO_LARGE + 1
 _LAST_SECOND: Final = 1 << 33  # as nanoseconds, this still fits 64 bits
-_NO_CLAIM: Final = Claim()
 
 
 def read_request(message: Message, kind: i64, dictionary: Dictionary, claims: ClaimReader) -> Request:
-    request = Request(kind, message.text(tags.CL_ORD_ID), message.text(tags.SYMBOL), _NO_CLAIM)
+    request = Request(kind, message.text(tags.CL_ORD_ID), message.text(tags.SYMBOL), claims.unstated)
     if kind != events.NEW:
         request.target_client_id = message.text(tags.ORIG_CL_ORD_ID)
         request.target_order_id = max(message.number(tags.ORDER_ID), 0)
@@ -68,7 +56,9 @@ def read_request(message: Message, kind: i64, dictionary: Dictionary, claims: Cl
         if kind != events.CANCEL:
             _refuse_unsupported(message, dictionary)
             _read_validity(message, request)
-            _read_terms(message, request)
+            order_type = _order_type(message)
+            read_instructions(message, request, order_type)
+            _read_terms(message, request, order_type)
             request.claim = claims.read(message)
     except Refusal as unreadable:
         request.refusal = Refusal(unreadable.code, unreadable.text)  # a fresh one holds no traceback
@@ -88,8 +78,6 @@ def _read_basics(message: Message, request: Request) -> None:
 
 
 def _refuse_unsupported(message: Message, dictionary: Dictionary) -> None:
-    if message.character(tags.ORD_TYPE) != ord("2"):
-        raise Refusal(UNSUPPORTED, "OrdType (40) must be 2, a limit order")
     for tag in UNSUPPORTED_TAGS:
         if message.has(tag) and (tag not in _HARMLESS_AS_ZERO or _millionths(message, tag)):
             raise Refusal(UNSUPPORTED, f"the venue does not honour {dictionary.describe(tag)}")
@@ -110,36 +98,96 @@ def _read_validity(message: Message, request: Request) -> None:
             request.expire_date = date.fromisoformat(message.text(tags.EXPIRE_DATE))
         elif request.validity == "gtc" and (message.has(tags.EXPIRE_TIME) or message.has(tags.EXPIRE_DATE)):
             raise Refusal(UNSUPPORTED, "TimeInForce 1 does not expire: use 6 with an ExpireDate (432)")
+
+
+def _order_type(message: Message) -> str:
+    has_stop = message.has(tags.STOP_PX) and _millionths(message, tags.STOP_PX) != 0  # many engines send a zero
+    if message.character(tags.ORD_TYPE) == ord("2"):
+        return "oco" if has_stop else "limit"
+    order_type = ORDER_TYPES.get(message.get(tags.ORD_TYPE))
+    if order_type is None or (order_type == "market" and has_stop):
+        raise Refusal(UNSUPPORTED, "OrdType (40) must be 1 (market), 2 (limit, or with 99 OCO) or 3 (stop, with 99)")
+    return order_type
+
+
+def read_instructions(message: Message, request: Request, order_type: str) -> None:
+    is_post_only = False
     if message.has(tags.EXEC_INST):
-        for instruction in message.text(tags.EXEC_INST).split():
-            if instruction != "o":
-                raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {instruction}")
-        request.cancel_on_disconnect = True
+        words = message.text(tags.EXEC_INST).split()
+        for word in words:
+            if word not in ("6", "S", "o", "q"):  # q releases a withheld order, as does any replace without S
+                raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {word}")
+        is_post_only, request.is_withheld, request.cancel_on_disconnect = "6" in words, "S" in words, "o" in words
+    prevents = message.has(tags.SELF_MATCH_PREVENTION_ID) or message.has(tags.SELF_MATCH_PREVENTION_INSTRUCTION)
+    if order_type == "limit" and not (is_post_only or prevents or message.has(tags.POSITION_EFFECT)):
+        return
+    self_match_id = message.text(tags.SELF_MATCH_PREVENTION_ID)
+    if len(self_match_id) > MAX_SELF_MATCH_ID:
+        raise Refusal(UNSUPPORTED, f"SelfMatchPreventionID (2362) is longer than {MAX_SELF_MATCH_ID} characters")
+    has_stop = order_type == "stop" or order_type == "oco"
+    request.instructions = Instructions(
+        order_type=order_type,
+        stop_price=read_price(message, tags.STOP_PX, "a stop order needs a StopPx (99)") if has_stop else 0,
+        post_only=is_post_only,
+        self_match_id=self_match_id,
+        self_match_cancels=_choice(message, tags.SELF_MATCH_PREVENTION_INSTRUCTION, SELF_MATCH_ACTIONS),
+        position_effect=_choice(message, tags.POSITION_EFFECT, POSITION_EFFECTS),
+    )
 
 
-def _read_terms(message: Message, request: Request) -> None:
+def _choice(message: Message, tag: i64, meanings: dict[bytes, str]) -> str:
+    meaning = meanings.get(message.get(tag), "")
+    if message.has(tag) and not meaning:
+        raise Refusal(UNSUPPORTED, f"tag {tag} must be one of {b', '.join(meanings).decode()}")
+    return meaning
+
+
+def _read_terms(message: Message, request: Request, order_type: str) -> None:
     request.account = message.text(tags.ACCOUNT)
     request.currency = message.text(tags.CURRENCY)
-    if not message.has(tags.PRICE):
-        raise Refusal(refusal.PRICE_RANGE, "a limit order needs a Price (44)")
-    if not message.has(tags.ORDER_QTY):
-        raise Refusal(refusal.QUANTITY, "an order needs an OrderQty (38)")
-    request.price = _millionths(message, tags.PRICE)
-    if request.price == _TOO_LARGE:
-        raise Refusal(refusal.PRICE_RANGE, f"{message.text(tags.PRICE)} is outside every range")
-    if request.price == _TOO_FINE:
-        raise Refusal(refusal.PRICE_TICK, f"{message.text(tags.PRICE)} is finer than any tick")
-    quantity = _millionths(message, tags.ORDER_QTY)
+    if order_type == "limit" or order_type == "oco":
+        request.price = read_price(message, tags.PRICE, "a limit order needs a Price (44)")
+    elif message.has(tags.PRICE) and _millionths(message, tags.PRICE):
+        raise Refusal(UNSUPPORTED, f"a {order_type} order takes no Price (44)")
+    request.quantity = read_lots(message, tags.ORDER_QTY, "an order needs an OrderQty (38)")
+
+
+def read_price(message: Message, tag: i64, if_missing: str) -> i64:
+    if not message.has(tag):
+        raise Refusal(refusal.PRICE_RANGE, if_missing)
+    return price_at(message, message.index(tag))
+
+
+def read_lots(message: Message, tag: i64, if_missing: str) -> i64:
+    if not message.has(tag):
+        raise Refusal(refusal.QUANTITY, if_missing)
+    return lots_at(message, message.index(tag))
+
+
+def price_at(message: Message, index: i64) -> i64:
+    price = _millionths_at(message, index)
+    if price == _TOO_LARGE:
+        raise Refusal(refusal.PRICE_RANGE, f"{message.value_at(index).decode()} is outside every range")
+    if price == _TOO_FINE:
+        raise Refusal(refusal.PRICE_TICK, f"{message.value_at(index).decode()} is finer than any tick")
+    return price
+
+
+def lots_at(message: Message, index: i64) -> i64:
+    quantity = _millionths_at(message, index)
     if quantity == _TOO_LARGE:
-        raise Refusal(refusal.QUANTITY, f"{message.text(tags.ORDER_QTY)} is outside every range")
+        raise Refusal(refusal.QUANTITY, f"{message.value_at(index).decode()} is outside every range")
     if quantity == _TOO_FINE or quantity % UNIT:
-        raise Refusal(refusal.QUANTITY, f"{message.text(tags.ORDER_QTY)} is not a whole number of lots")
-    request.quantity = quantity // UNIT
+        raise Refusal(refusal.QUANTITY, f"{message.value_at(index).decode()} is not a whole number of lots")
+    return quantity // UNIT
 
 
 def _millionths(message: Message, tag: i64) -> i64:
+    return _millionths_at(message, message.index(tag))
+
+
+def _millionths_at(message: Message, index: i64) -> i64:
     """A validated decimal, exactly; or _TOO_LARGE, or _TOO_FINE."""
-    index = message.index(tag)
     start = message.starts[index]
     is_negative = message.frame[start] == ord("-")
     value: i64 = 0

@@ -3,12 +3,28 @@
 Records are MessagePack arrays. A field may only be added at the end, with a default, and a tag is never reused.
 """
 
+from typing import TYPE_CHECKING, Union
+
 from msgspec import Raw, Struct, msgpack
 
+import gateway.venue.exchange  # noqa: F401  so that every kind of event and command is defined
 from gateway.fix.logon import Verdict
 from gateway.fix.records import Run, Unsent
+from gateway.venue.commands import Command
 from gateway.venue.events import Event
 from gateway.venue.settings import Settings
+
+
+def _tagged(base: type[Struct]) -> list[type[Struct]]:
+    own = [] if base.__struct_config__.tag is None else [base]
+    return own + [kind for heir in base.__subclasses__() for kind in _tagged(heir)]
+
+
+if TYPE_CHECKING:
+    AnyEvent = Event
+    AnyCommand = Command
+else:
+    AnyEvent, AnyCommand = (Union[*_tagged(base) or [base]] for base in (Event, Command))
 
 
 class Started(Struct, array_like=True, tag=1):
@@ -17,6 +33,9 @@ class Started(Struct, array_like=True, tag=1):
 
 class Configured(Struct, array_like=True, tag=2):
     settings: Settings
+    by: str = ""  # the operator; empty: the venue started with them
+    reason: str = ""
+    what: str = ""  # such as "reload"
 
 
 class Ticked(Struct, array_like=True, tag=3):
@@ -53,8 +72,33 @@ class Stopped(Struct, array_like=True, tag=9):
     """Stands last after a clean stop, so that damage to any record before it is not taken for a torn write."""
 
 
+class Commanded(Struct, array_like=True, tag=10):
+    by: str
+    reason: str
+    command: AnyCommand
+
+
+class Worked(Struct, array_like=True, tag=11):
+    """The services did a slice of their work: market data, or a long answer."""
+
+    congested: list[str]
+
+
 # Plain bytes are a frame from the step's user, with any password blanked.
-Input = bytes | Started | Configured | Ticked | LoggedOn | Dropped | Failed | SessionsClosed | SessionsReset | Stopped
+Input = (
+    bytes
+    | Started
+    | Configured
+    | Ticked
+    | LoggedOn
+    | Dropped
+    | Failed
+    | SessionsClosed
+    | SessionsReset
+    | Stopped
+    | Commanded
+    | Worked
+)
 
 
 class Step(Struct, array_like=True, gc=False):
@@ -62,12 +106,15 @@ class Step(Struct, array_like=True, gc=False):
     steady: int
     user: str
     input: Input
-    events: list[Event]
+    events: list[AnyEvent]
 
 
 class Batch(Struct, array_like=True, gc=False):
     runs: list[Run]
     steps: list[Step]
+    # As they stand after the batch. Neither ever falls, so readers find a day or a trade by bisection.
+    day: int = 0  # an ordinal
+    last_trade: int = 0
 
 
 class _RunsOnly(Struct, array_like=True, gc=False):

@@ -11,6 +11,7 @@ from msgspec import DecodeError, Struct, msgpack
 from gateway.fix.records import Run
 from gateway.journal import file_format
 from gateway.journal.file_format import Damage
+from gateway.journal.records import AnyEvent
 from gateway.journal.sent import Chain
 from gateway.journal.state import State
 from gateway.venue.events import OrderEvent
@@ -55,7 +56,11 @@ class _End(Struct, array_like=True, tag=5):
     pass
 
 
-_Part = _Head | _Chain | _Orders | _SpentIds | _End
+class _Events(Struct, array_like=True, tag=6):
+    events: list[AnyEvent]
+
+
+_Part = _Head | _Chain | _Orders | _SpentIds | _End | _Events
 _decoder: msgpack.Decoder[_Part] = msgpack.Decoder(_Part)
 
 
@@ -112,9 +117,11 @@ def _parts(state: State) -> Iterator[_Part]:
     )
     for user, chain in state.sent.chains.items():
         yield _Chain(user, chain.epoch, chain.last, chain.links, chain.mark_numbers, chain.mark_positions)
+    yield _Events(state.exchange.foundations())
     orders = resting_orders(state.venue)
     while some := list(islice(orders, _ORDERS_PER_PART)):
         yield _Orders(some)
+    yield _Events(state.exchange.state())
     for trader in directory.traders.values():
         if trader.spent.count:
             yield _SpentIds(trader.name, trader.spent.dump())
@@ -145,7 +152,7 @@ def _restore(state: State, part: _Part) -> None:
         case _Head():
             state.position, state.sessions_reset_at = part.position, part.sessions_reset_at
             state.numbers = {run.user: run for run in part.numbers}
-            directory.update(part.settings, part.day)
+            state.venue.configure(part.settings, part.day)
             register.last_event, register.last_order = part.last_event, part.last_order
             register.last_trade = part.last_trade
         case _Chain():
@@ -154,6 +161,9 @@ def _restore(state: State, part: _Part) -> None:
             chain.mark_numbers, chain.mark_positions = part.mark_numbers, part.mark_positions
         case _Orders():
             for order in part.orders:
-                state.restorer.apply(order)
+                state.restorer.put_back(order)
+        case _Events():
+            for event in part.events:
+                state.restorer.apply(event)
         case _SpentIds():
             directory.traders[part.user].spent.load(part.pairs)

@@ -6,15 +6,16 @@ from gateway.fix.records import Run
 from gateway.journal import records
 from gateway.journal.records import Batch
 from gateway.journal.sent import SentIndex
+from gateway.venue.exchange import Exchange
 from gateway.venue.restore import Restorer
-from gateway.venue.venue import Venue
 
 
 @final
 class State:
     def __init__(self) -> None:
         self.position = -1  # of the last record applied
-        self.venue = Venue()
+        self.exchange = Exchange()
+        self.venue = self.exchange.venue
         self.restorer = Restorer(self.venue)
         self.numbers: dict[str, Run] = {}  # each session's last run
         self.sent = SentIndex()
@@ -23,6 +24,7 @@ class State:
     def apply(self, position: int, batch: Batch) -> None:
         self.position = position
         for step in batch.steps:
+            self.venue.recorder.time = step.time
             for event in step.events:
                 self.restorer.apply(event)
             given = step.input
@@ -30,7 +32,7 @@ class State:
                 # New hours first reset the numbers when they next begin.
                 if given.settings.session_hours != self.venue.directory.settings.session_hours:
                     self.sessions_reset_at = step.time
-                self.venue.configure(given.settings)
+                self.exchange.configure(given.settings)
             elif isinstance(given, records.SessionsReset):
                 self.sessions_reset_at = step.time
         self.sent.add(batch.runs, position)

@@ -5,10 +5,15 @@ from collections.abc import Callable
 from typing import Protocol, TypeVar, TypeVarTuple
 
 from gateway.engine import Engine
+from gateway.errors import UserError
 from gateway.fix.link import Link
 from gateway.fix.records import Resend
+from gateway.venue.commands import Command
+from gateway.venue.events import Event
+from gateway.venue.refusal import Refusal
 
 TICK_SECONDS = 0.1
+_STOPPED = "the venue has stopped; once it runs again, its audit trail shows whether this was done"
 
 _Result = TypeVar("_Result")
 _Arguments = TypeVarTuple("_Arguments")
@@ -27,6 +32,7 @@ class Driver:
         self._loop = asyncio.get_running_loop()
         self.failure: asyncio.Future[Exception] = self._loop.create_future()  # what stopped the venue
         self._has_commit_due = self._is_halted = False
+        self._waiting: list[asyncio.Future[bool]] = []
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
 
     def attach(self, link: Link, peer: Peer) -> None:
@@ -39,21 +45,46 @@ class Driver:
         """Every input goes through here, so that none follows a failure."""
         if self._is_halted:
             return None
-        if not self._has_commit_due:
-            self._has_commit_due = True
-            self._loop.call_soon(self._commit)
+        self._commit_soon()
         try:
             return action(*arguments)
         except Exception as error:
             self._fail(error)
             return None
 
+    async def perform(self, action: Callable[[*_Arguments], _Result], *arguments: *_Arguments) -> _Result:
+        """An operator's input. It returns once that is durable, and passes on a Refusal or a UserError."""
+        if self._is_halted:
+            raise UserError(_STOPPED)
+        self._commit_soon()
+        try:
+            result = action(*arguments)
+        except (Refusal, UserError):
+            raise
+        except Exception as error:
+            self._fail(error)
+            raise UserError(_STOPPED) from None
+        committed: asyncio.Future[bool] = self._loop.create_future()
+        self._waiting.append(committed)
+        if not await committed:
+            raise UserError(_STOPPED)
+        return result
+
+    async def command(self, by: str, reason: str, command: Command) -> list[Event]:
+        return await self.perform(self.engine.command, by, reason, command)
+
     def halt(self, reason: str) -> None:
         """Takes no more input, and cuts every connection."""
         self._is_halted = True
         self._ticker.cancel()
+        self._wake(is_durable=False)
         for peer in list(self.peers.values()):
             peer.abort(reason)
+
+    def _commit_soon(self) -> None:
+        if not self._has_commit_due:
+            self._has_commit_due = True
+            self._loop.call_soon(self._commit)
 
     def _commit(self) -> None:
         self._has_commit_due = False
@@ -67,6 +98,16 @@ class Driver:
         for link, output, closes in deliveries:
             if (peer := self.peers.get(link)) is not None:
                 peer.deliver(output, closes)
+        if self._waiting:
+            self._wake(is_durable=True)
+        if self.engine.has_more_work:
+            self._commit_soon()
+
+    def _wake(self, is_durable: bool) -> None:
+        waiting, self._waiting = self._waiting, []
+        for committed in waiting:
+            if not committed.done():
+                committed.set_result(is_durable)
 
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)

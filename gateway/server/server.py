@@ -9,12 +9,14 @@ from gateway.engine import Engine, Now, system_time
 from gateway.fix.session import LOGOUT_WAIT
 from gateway.folder.model import Address, Folder
 from gateway.journal.journal import Journal
+from gateway.server.api.action import Site
 from gateway.server.authenticator import Authenticator
 from gateway.server.driver import Driver
-from gateway.server.http import serve_http
 from gateway.server.listener import Listener, address_of, listen_on
 from gateway.server.observer import Observer
+from gateway.server.services import start_services
 from gateway.server.tls import server_context
+from gateway.server.web.guard import Guard
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,7 @@ class Server:
     fix: Address
     http: Address
     driver: Driver
+    guard: Guard | None = None
 
     async def run_until(self, stop: asyncio.Event) -> None:
         """Raises what stopped the venue, if that came first."""
@@ -49,9 +52,8 @@ async def running(folder: Folder, now: Now = system_time, cancel_unlisted: bool 
         driver = Driver(engine)
         listener = Listener(fix_socket, driver, authenticator, tls)
         observer = Observer(driver, listener)
-        server = Server(listener.address, address_of(http_socket), driver)
-        http = await serve_http(http_socket, observer.registry, observer.is_ready)
-        stack.push_async_callback(http.cleanup)
+        guard = await start_services(stack, Site(folder, driver, authenticator), observer, http_socket)
+        server = Server(listener.address, address_of(http_socket), driver, guard)
         stack.push_async_callback(shut_down, driver, listener)
         yield server
 

@@ -2,16 +2,18 @@
 
 from typing import Final
 
+from msgspec.structs import replace
 from mypy_extensions import i64
 
 from gateway.venue import controls, events, refusal
 from gateway.venue.directory import Directory
-from gateway.venue.events import Attribution, Terms
+from gateway.venue.events import PLAIN, Asked, Attribution, Instructions, Party, Terms
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
 from gateway.venue.refusal import Refusal
 from gateway.venue.register import Register
 from gateway.venue.requests import Claim, Request
+from gateway.venue.settings import User
 from gateway.venue.short_codes import restate
 
 MAX_LIVE_ORDERS: Final = 2_000_000  # of one member
@@ -22,7 +24,7 @@ _ENDINGS: Final = {events.FILLED: "is filled", events.WAS_CANCELLED: "is cancell
 def check_sender(request: Request, trader: Trader, directory: Directory, register: Register, now: i64) -> None:
     if not trader.may_trade:
         raise Refusal(refusal.NOT_PERMITTED, f"a {trader.user.role} user cannot trade")
-    if request.kind != events.CANCEL:
+    if request.kind != events.CANCEL and not request.agent:
         listing = directory.listings.get(request.symbol)
         controls.pass_throttles(trader.firm, directory.throttle_limit(trader.firm, listing), listing, now)
     used_by = register.order_id(trader, request.client_order_id)
@@ -34,24 +36,47 @@ def check_sender(request: Request, trader: Trader, directory: Directory, registe
         raise request.refusal
 
 
-def check_new(request: Request, trader: Trader, directory: Directory) -> Listing:
+def find_listing(request: Request, trader: Trader, directory: Directory) -> Listing:
     listing = directory.listings.get(request.symbol)
     if listing is None:
         raise Refusal(refusal.UNKNOWN_SYMBOL, f"{request.symbol} is not listed")
     if trader.firm.live_orders >= MAX_LIVE_ORDERS:
         raise Refusal(refusal.TRADING_LIMIT, f"the member has {MAX_LIVE_ORDERS} live orders")
-    controls.check_order(request, listing, trader.firm, directory.day)
     return listing
 
 
-def check_replace(request: Request, order: Order, directory: Directory) -> Listing:
-    listing = directory.listings[order.terms.symbol]
+def check_replace(request: Request, order: Order) -> None:
     if request.validity in ("ioc", "fok"):
         raise Refusal(refusal.UNSUPPORTED, f"a resting order cannot become {request.validity.upper()}")
-    controls.check_order(request, listing, order.trader.firm, directory.day)
+    if order.is_quote:
+        raise Refusal(refusal.UNSUPPORTED, "a quote is changed by another quote")
+    was, wanted = order.terms.instructions.order_type, request.instructions.order_type
+    if wanted != was and wanted != "limit":
+        raise Refusal(refusal.UNSUPPORTED, f"a {was} order cannot become a {wanted} order")
     if request.quantity < order.filled:
         raise Refusal(refusal.QUANTITY, f"{request.quantity} is less than the {order.filled} already filled")
-    return listing
+
+
+def loses_place(order: Order, request: Request) -> bool:
+    """Only a cut in size keeps it, or a change that is nothing to other orders."""
+    was, wanted = order.terms.instructions, request.instructions
+    return (
+        request.price != order.price
+        or request.quantity > order.filled + order.remaining
+        or request.is_withheld != order.is_withheld
+        or (wanted is not was and (wanted.order_type != was.order_type or wanted.stop_price != was.stop_price))
+    )
+
+
+def restated(order: Order, claim: Claim) -> Request:
+    """The replace that would put the order into trading as it is."""
+    terms = order.terms
+    request = Request(events.REPLACE, order.client_id, terms.symbol, claim)
+    request.buys, request.price, request.quantity = order.buys, order.price, order.filled + order.remaining
+    request.validity, request.expire_date, request.instructions = terms.validity, terms.expire_date, terms.instructions
+    request.cancel_on_disconnect, request.route = terms.cancel_on_disconnect, terms.route
+    request.target_order_id = order.id
+    return request
 
 
 def named_order_id(request: Request, trader: Trader, register: Register) -> i64:
@@ -100,13 +125,65 @@ def settle_terms(request: Request, trader: Trader, listing: Listing, before: Ter
         _attribution(claim, trader, listing),
         request.route,
         claim.echo,
+        _instructions(request.instructions, trader.user),
     )
 
 
+def asked(request: Request, trader: Trader) -> Asked:
+    claim, user = request.claim, trader.user
+    try:
+        attribution = _resolved(claim, trader)
+    except Refusal:
+        attribution = Attribution(
+            _unresolved(claim.client),
+            _unresolved(claim.execution_maker) or Party(user.trader, "unmapped"),
+            _unresolved(claim.decision_maker),
+            _unresolved(claim.non_executing_broker),
+            claim.capacity,
+            claim.algorithmic,
+            claim.direct_access,
+            claim.liquidity_provision,
+            bool(claim.hedging),
+        )
+    account, expiry = request.account or user.account, request.expire_date
+    return Asked(
+        account,
+        request.buys,
+        request.price,
+        request.quantity,
+        request.validity,
+        expiry,
+        request.instructions,
+        attribution,
+    )
+
+
+def _unresolved(party: Party | None) -> Party | None:
+    return None if party is None else Party(party.code, "unmapped")
+
+
+def _instructions(stated: Instructions, user: User) -> Instructions:
+    """With the user's self-match prevention, where the order names none."""
+    if stated is PLAIN and not user.self_match_id:
+        return PLAIN
+    self_match_id = stated.self_match_id or user.self_match_id
+    if self_match_id:
+        cancels = stated.self_match_cancels or user.self_match_cancels
+        return replace(stated, self_match_id=self_match_id, self_match_cancels=cancels)
+    if stated.self_match_cancels:
+        raise Refusal(refusal.UNSUPPORTED, "self-match prevention needs a SelfMatchPreventionID (2362)")
+    return stated
+
+
 def _attribution(claim: Claim, trader: Trader, listing: Listing) -> Attribution:
-    if claim.grounds is not trader.firm.short_codes:
-        trader.firm.short_codes.resolve(claim, trader.user)
+    attribution = _resolved(claim, trader)
     if claim.unmapped and not listing.segment.accepts_unknown_short_codes:
         raise Refusal(refusal.SHORT_CODE, claim.unmapped)
+    return attribution
+
+
+def _resolved(claim: Claim, trader: Trader) -> Attribution:
+    if claim.grounds is not trader.firm.short_codes:
+        trader.firm.short_codes.resolve(claim, trader.user)
     assert claim.attribution is not None
     return claim.attribution

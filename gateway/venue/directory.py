@@ -12,7 +12,6 @@ from gateway.venue.settings import Settings, ShortCode
 from gateway.venue.short_codes import ShortCodes
 from gateway.venue.throttle import Throttle
 from gateway.venue.trading_day import day_bounds
-from matching.book import Book
 
 
 @final
@@ -55,12 +54,12 @@ class Directory:
         segments, listings = self.segments, self.listings
         self.segments, self.listings = {}, {}
         for market in self.settings.markets:
-            throttle = segments[market.name].throttle if market.name in segments else Throttle()
-            segment = self.segments[market.name] = Segment(market, throttle)
+            segment = self.segments[market.name] = segments.get(market.name) or Segment(market)
+            segment.configure(market)
             for contract in market.contracts:
                 symbol = contract.symbol
-                book = listings[symbol].book if symbol in listings else Book()
-                self.listings[symbol] = Listing(contract, market, segment, settlements.get(symbol), book)
+                listing = self.listings[symbol] = listings.get(symbol) or Listing(contract, segment)
+                listing.configure(contract, segment, settlements.get(symbol))
 
     def _update_firms(self) -> None:
         rows: dict[str, list[ShortCode]] = defaultdict(list)

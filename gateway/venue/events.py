@@ -16,6 +16,9 @@ CANCELLED: Final = 3  # at the member's request
 KILLED: Final = 4  # what an IOC or FOK order could not trade at once
 WITHDRAWN: Final = 5  # by the venue; the note says why
 EXPIRED: Final = 6
+TRIGGERED: Final = 7  # a stop became a market order
+WITHHELD: Final = 8  # taken out of trading, and kept
+REACTIVATED: Final = 9
 
 # Where an order stands
 UNKNOWN: Final = 0
@@ -31,12 +34,32 @@ REPLACE: Final = 1
 CANCEL: Final = 2
 
 
+# Trading phases. Orders are taken in PRE, AUCTION, TRADING and POST; cancels in all.
+CLOSED: Final = "closed"
+PRE: Final = "pre"
+AUCTION: Final = "auction"
+TRADING: Final = "trading"
+POST: Final = "post"
+HALT: Final = "halt"
+PHASES: Final = (PRE, AUCTION, TRADING, POST, HALT, CLOSED)
+
+# How a trade came about
+CONTINUOUS: Final = 0
+UNCROSSING: Final = 1  # of an auction
+BETWEEN_SPREADS: Final = 2  # no order of the contract's own book took part, so it sets no price
+REGISTERED: Final = 3  # agreed off the book, so neither does this
+
+
+class Event(Struct, array_like=True, gc=False):
+    """Every subclass with a tag of its own can be journaled. A tag is never reused."""
+
+
 class Party(Struct, frozen=True, array_like=True, gc=False):
     code: str  # as the member gave it: never the personal identifier behind it
     kind: str  # person, entity, algo; lei; reserved; unmapped
 
 
-class Attribution(Struct, frozen=True, array_like=True, gc=False):
+class Attribution(Struct, frozen=True, cache_hash=True, array_like=True, gc=False):
     """Who is behind an order, and in what capacity (MiFIR)."""
 
     client: Party | None
@@ -50,7 +73,22 @@ class Attribution(Struct, frozen=True, array_like=True, gc=False):
     hedging: bool
 
 
-class Terms(Struct, frozen=True, array_like=True, gc=False):
+class Instructions(Struct, frozen=True, cache_hash=True, omit_defaults=True, gc=False):
+    """What sets an order apart from a plain limit order."""
+
+    order_type: str = "limit"  # or market, stop, oco. Market and stop orders have the price 0.
+    stop_price: int = 0
+    post_only: bool = False
+    self_match_id: str = ""
+    self_match_cancels: str = ""  # incoming, resting or both
+    position_effect: str = ""  # open or close
+    is_quote: bool = False  # one side of a quote; its ClOrdID is the quote's id
+
+
+PLAIN: Final = Instructions()
+
+
+class Terms(Struct, frozen=True, cache_hash=True, array_like=True, omit_defaults=True, gc=False):
     """What only a replace can change about an order, if anything can."""
 
     member: str
@@ -65,16 +103,27 @@ class Terms(Struct, frozen=True, array_like=True, gc=False):
     # Opaque here: what the member's reports carry back in their header and body.
     route: bytes
     echo: bytes
+    instructions: Instructions = PLAIN
 
 
-class Fill(Struct, frozen=True, array_like=True, gc=False):
+class LegFill(Struct, frozen=True, array_like=True, gc=False):
+    number: int  # from the same count as the events'
     trade_id: int
+    symbol: str
+    buys: bool
+    price: int
+
+
+class Fill(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
+    trade_id: int  # for a spread, its first leg's
     price: int
     quantity: int
-    is_aggressor: bool
+    is_aggressor: bool  # in an auction nobody is
+    kind: int = CONTINUOUS
+    legs: tuple[LegFill, ...] = ()
 
 
-class OrderEvent(Struct, array_like=True, gc=False, tag=1):
+class OrderEvent(Event, omit_defaults=True, tag=1):
     """Carries the order's whole state after it, so that recovery needs no matching."""
 
     number: int
@@ -90,9 +139,25 @@ class OrderEvent(Struct, array_like=True, gc=False, tag=1):
     previous_client_order_id: str
     fill: Fill | None
     note: str
+    is_withheld: bool = False
+    agent: str = ""  # the operator who acted on the member's behalf
+    previous_price: int = 0  # before a replace or a trigger
 
 
-class Rejection(Struct, array_like=True, gc=False, tag=2):
+class Asked(Struct, frozen=True, array_like=True, gc=False):
+    """As much of a rejected order or replace as could be read."""
+
+    account: str
+    buys: bool
+    price: int
+    quantity: int
+    validity: str
+    expire_date: date | None
+    instructions: Instructions
+    attribution: Attribution  # parties that could not be resolved are "unmapped"
+
+
+class Rejection(Event, tag=2):
     number: int
     request: int
     member: str
@@ -105,10 +170,63 @@ class Rejection(Struct, array_like=True, gc=False, tag=2):
     order_id: int
     order_status: int
     order_client_id: str
+    asked: Asked | None = None
 
 
-class DayStarted(Struct, array_like=True, gc=False, tag=3):
+class DayStarted(Event, tag=3):
     day: date
 
 
-Event = OrderEvent | Rejection | DayStarted
+class TradeSide(Struct, frozen=True, array_like=True, gc=False):
+    order_id: int  # 0 in a registered trade
+    client_order_id: str
+    number: int  # of the fill or leg fill: its ExecID
+    terms: Terms  # the order's, which may be for a spread
+    is_aggressor: bool
+
+
+class Trade(Event, tag=4):
+    """Always in one outright contract. It follows the fills that it stands for."""
+
+    id: int
+    time: int
+    symbol: str
+    price: int
+    quantity: int
+    kind: int
+    buyer: TradeSide
+    seller: TradeSide
+    match: int = 0  # if spreads took part: the first of the trades, with consecutive ids, that stand or fall together
+
+
+class Busted(Event, tag=5):
+    trade: Trade
+    # The ExecIDs of the reports that say so.
+    buyer_number: int
+    seller_number: int
+    note: str
+
+
+class PhaseSet(Event, tag=6):
+    """What a market or one contract was told. PhaseChanged says what came of it."""
+
+    market: str
+    symbol: str  # empty: the whole market
+    scheduled: str
+    forced: str  # in place of the scheduled phase; empty: none
+    until: int = 0  # when the forced phase ends by itself
+
+
+class PhaseChanged(Event, tag=7):
+    market: str
+    phase: str
+    symbols: list[str]  # the contracts that are now in it
+    is_whole_market: bool  # the market's own phase has changed to it
+
+
+class Uncrossed(Event, tag=8):
+    """An auction found its price. Its trades follow."""
+
+    symbol: str
+    price: int
+    quantity: int

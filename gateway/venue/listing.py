@@ -1,50 +1,105 @@
-"""A contract as it trades today: its book, and the figures that orders are checked against."""
+"""A contract as it trades today: its book, its phase, and the figures that orders are checked against."""
+
+from __future__ import annotations
 
 from typing import final
 
 from mypy_extensions import i64
 
+from gateway.venue.events import TRADING
 from gateway.venue.prices import BASIS_POINTS
 from gateway.venue.settings import Contract, Market
+from gateway.venue.statistics import Statistics
 from gateway.venue.throttle import Throttle
 from matching.book import Book
+from matching.order import BookOrder
+from matching.stops import Stops
+from matching.synthetic import Network
+
+
+@final
+class Timetable:
+    """What a market or a contract has been told about its phase."""
+
+    def __init__(self, scheduled: str) -> None:
+        self.scheduled = scheduled  # of a contract, empty: as its market
+        self.forced = ""
+        self.until: i64 = 0
+
+    def phase(self) -> str:
+        return self.forced or self.scheduled
 
 
 @final
 class Segment:
     """A market's settings, in the form that is quickest to read. A limit of 0 is no limit."""
 
-    def __init__(self, market: Market, throttle: Throttle) -> None:
-        rulebook = market.rulebook
+    def __init__(self, market: Market) -> None:
         self.name = market.name
+        self.throttle = Throttle()
+        self.timetable = Timetable(TRADING)
+        self.configure(market)
+
+    def configure(self, market: Market) -> None:
+        rulebook = market.rulebook
+        self.market = market
         self.currency = rulebook.currency
         self.validities = set(map(str, rulebook.validities))
         self.tick: i64 = rulebook.tick
-        self.min_price: i64 = rulebook.min_price
-        self.max_price: i64 = rulebook.max_price
         self.min_quantity: i64 = rulebook.min_quantity
         self.max_quantity: i64 = rulebook.max_quantity
-        self.min_sane_price = rulebook.min_sane_price
-        self.max_sane_price = rulebook.max_sane_price
         self.max_order_value = market.max_order_value or 0
         self.max_order_volume = market.max_order_volume or 0
         self.accepts_unknown_short_codes = market.accepts_unknown_short_codes
         self.member_throttle_limit: i64 = rulebook.throttle
         self.throttle_limit: i64 = market.throttle or 0
-        self.throttle = throttle
+        self.volatility_range: i64 = 0 if market.volatility is None else market.volatility.range
 
 
 @final
 class Listing:
-    def __init__(
-        self, contract: Contract, market: Market, segment: Segment, settlement: int | None, book: Book
-    ) -> None:
+    """It lasts as long as its contract is listed, whatever else changes."""
+
+    def __init__(self, contract: Contract, segment: Segment) -> None:
         self.symbol = contract.symbol
-        self.hours = contract.hours
+        self.book = Book()
+        self.stops = Stops()
+        self.quotes: dict[int, BookOrder] = {}  # by order id
+        self.statistics = Statistics()
+        self.timetable = Timetable("")
+        self.phase = TRADING
+        self.is_continuous = True
+        self.legs: list[Listing] = []
+        # Set while synthetic paths can run through it: the nodes that its buyer buys and sells.
+        self.network: Network | None = None
+        self.bought: i64 = 0
+        self.sold: i64 = 0
+        self.configure(contract, segment, None)
+
+    def configure(self, contract: Contract, segment: Segment, settlement: int | None) -> None:
+        rulebook = segment.market.rulebook
+        self.contract = contract
         self.segment = segment
-        self.book = book
+        self.hours = contract.hours
+        self.is_option = contract.kind == "option"
+        self.has_settlement = settlement is not None
         self.settlement: i64 = settlement or 0
-        # A percentage of no price, or of zero, bounds nothing.
-        self.collar: i64 = market.rulebook.collar.get(contract.period, 0) if settlement else 0
+        self.min_price: i64 = max(rulebook.min_price, 0) if self.is_option else rulebook.min_price
+        self.max_price: i64 = rulebook.max_price
+        if contract.legs:
+            self.max_price = rulebook.max_price - rulebook.min_price
+            self.min_price = -self.max_price
+        # A percentage of a premium, of a difference, of no price or of zero bounds nothing.
+        is_future = contract.kind == "future"
+        self.collar: i64 = rulebook.collar.get(contract.period, 0) if settlement and is_future else 0
         self.collar_width: i64 = abs(settlement or 0) * int(self.collar) // BASIS_POINTS
-        self.warning_distance = market.rulebook.warning_distance.get(contract.period, 0)
+        self.warning_distance: i64 = rulebook.warning_distance.get(contract.period, 0) if is_future else 0
+        self.min_sane_price = rulebook.min_sane_price if is_future else None
+        self.max_sane_price = rulebook.max_sane_price if is_future else None
+
+    def last_price(self) -> int | None:
+        """Today's last trade, else the settlement price, else an earlier day's last trade."""
+        statistics = self.statistics
+        if self.has_settlement and not statistics.has_prices:
+            return self.settlement
+        return statistics.last if statistics.has_ever_traded else None

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64, mypyc_attr
 
 from gateway.venue import events
-from gateway.venue.events import Fill, OrderEvent, Terms
+from gateway.venue.events import PLAIN, Fill, OrderEvent, Terms
+from gateway.venue.listing import Listing
 from gateway.venue.settings import Member, User
 from gateway.venue.short_codes import ShortCodes
 from gateway.venue.spent_ids import SpentIds
 from gateway.venue.throttle import Throttle
-from matching.book import Book
 from matching.order import BookOrder
+from matching.stops import Trigger
+
+LIMIT: Final = 0
+MARKET: Final = 1
+STOP: Final = 2
+OCO: Final = 3  # a limit order with a stop
+TYPES: Final = {"limit": LIMIT, "market": MARKET, "stop": STOP, "oco": OCO}
 
 
 @final
@@ -41,7 +48,7 @@ class Trader:
 
     def __init__(self, user: User, firm: Firm) -> None:
         self.name = user.name
-        self.live: dict[str, Order] = {}  # by ClOrdID
+        self.live: dict[str, Order] = {}  # its orders and quotes, by `Order.key`
         self.tethered: dict[int, Order] = {}  # those that asked to go with the connection
         self.spent = SpentIds()
         self.configure(user, firm)
@@ -55,22 +62,57 @@ class Trader:
 @final
 @mypyc_attr(acyclic=True)
 class Order(BookOrder):
-    def __init__(self, order_id: i64, client_id: str, terms: Terms, trader: Trader, book: Book, buys: bool) -> None:
+    def __init__(
+        self, order_id: i64, client_id: str, trader: Trader, listing: Listing, buys: bool, terms: Terms
+    ) -> None:
         super().__init__(buys, 0, 0)
         self.id = order_id
         self.client_id = client_id
-        self.terms = terms
         self.trader = trader
-        self.book = book
+        self.listing = listing
         self.filled: i64 = 0
         self.turnover: i64 = 0
-        self.priority: i64 = 0
-        self.is_tethered = False
+        self.open: i64 = 0  # what could still trade, as of its latest event
+        self.trigger: Trigger | None = None
+        self.is_live = self.is_tethered = self.is_withheld = False
+        self.terms = terms
+        self.type: i64 = LIMIT
+        self.is_quote = False
+        if terms.instructions is not PLAIN:
+            self.take_terms(terms)
+
+    def take_terms(self, terms: Terms) -> None:
+        instructions = terms.instructions
+        self.terms = terms
+        self.type = TYPES[instructions.order_type]
+        self.is_quote = instructions.is_quote
+        self.self_match_key = instructions.self_match_id and f"{terms.member} {instructions.self_match_id}"
+
+    def key(self) -> str:
+        return quote_key(self.listing, self.buys) if self.is_quote else self.client_id
 
     def status(self) -> i64:
         return events.PARTLY_FILLED if self.filled else events.OPEN
 
-    def event(self, number: i64, kind: i64, previous_id: str, fill: Fill | None, note: str) -> OrderEvent:
+    def lay(self) -> None:
+        """Puts it where its type waits, behind all others. Nothing trades."""
+        if self.is_withheld:
+            return
+        if self.type != STOP:
+            self.listing.book.side(self.buys).add(self, is_priced=self.type != MARKET)
+        if self.type >= STOP:
+            self.trigger = self.listing.stops.add(self, self.terms.instructions.stop_price)
+
+    def lift(self) -> None:
+        if self.level is not None:
+            self.listing.book.remove(self)
+        if self.trigger is not None:
+            self.listing.stops.remove(self.trigger)
+            self.trigger = None
+
+    def event(
+        self, number: i64, kind: i64, previous_id: str = "", fill: Fill | None = None, note: str = ""
+    ) -> OrderEvent:
         return OrderEvent(
             number,
             kind,
@@ -85,4 +127,10 @@ class Order(BookOrder):
             previous_id,
             fill,
             note,
+            self.is_withheld,
         )
+
+
+def quote_key(listing: Listing, buys: bool) -> str:
+    """A user has one quote in each contract, whatever its id. No ClOrdID holds the delimiter."""
+    return f"{listing.symbol}\x01{'bid' if buys else 'ask'}"

@@ -15,17 +15,30 @@ class Register:
         self.last_order: i64 = 0
         self.last_trade: i64 = 0
 
+    def start_at(self, base: i64) -> None:
+        self.last_event = max(self.last_event, base)
+        self.last_order = max(self.last_order, base)
+        self.last_trade = max(self.last_trade, base)
+
+    def next_number(self) -> i64:
+        self.last_event += 1
+        return self.last_event
+
     def add(self, order: Order) -> None:
         trader = order.trader
-        self.live[order.id] = trader.live[order.client_id] = order
+        self.live[order.id] = trader.live[order.key()] = order
         trader.firm.live_orders += 1
+        order.is_live = True
+        if order.is_quote:
+            order.listing.quotes[order.id] = order
 
     def rename(self, order: Order, client_id: str) -> None:
         trader = order.trader
-        del trader.live[order.client_id]
-        trader.spent.spend(order.client_id, order.id)
+        if not order.is_quote:
+            del trader.live[order.client_id]
+            trader.spent.spend(order.client_id, order.id)
+            trader.live[client_id] = order
         order.client_id = client_id
-        trader.live[client_id] = order
 
     def tether(self, order: Order, is_tethered: bool) -> None:
         if is_tethered:
@@ -36,13 +49,16 @@ class Register:
 
     def finish(self, order: Order, status: i64) -> None:
         trader = order.trader
-        if order.level is not None:
-            order.book.remove(order)
+        order.lift()
+        order.is_live = False
         self.tether(order, False)
         del self.live[order.id]
-        del trader.live[order.client_id]
+        del trader.live[order.key()]
         trader.firm.live_orders -= 1
-        trader.spent.spend(order.client_id, order.id)
+        if order.is_quote:
+            del order.listing.quotes[order.id]
+        else:
+            trader.spent.spend(order.client_id, order.id)
         trader.spent.finish(order.id, status)
 
     def order_id(self, trader: Trader, client_id: str) -> i64:
@@ -57,8 +73,8 @@ class Register:
     def discard_all(self) -> None:
         """The collector does not see orders, so a register that is given up must unlink them."""
         for order in self.live.values():
-            if order.level is not None:
-                order.book.remove(order)
+            order.lift()
+            order.listing.quotes.clear()
             order.trader.live.clear()
             order.trader.tethered.clear()
         self.live.clear()

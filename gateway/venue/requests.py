@@ -5,7 +5,7 @@ from typing import final
 
 from mypy_extensions import i64
 
-from gateway.venue.events import Attribution, Party
+from gateway.venue.events import PLAIN, Attribution, Party
 from gateway.venue.refusal import Refusal
 
 
@@ -46,7 +46,11 @@ class Request:
         self.validity = "day"
         self.expire_date: date | None = None
         self.cancel_on_disconnect = False
+        self.instructions = PLAIN
+        self.is_withheld = False
         self.route = b""
+        self.agent = ""  # the operator who acts on the member's behalf
+        self.waived = ""  # the code of the one control that it need not pass
         # A replace or cancel names its order by either, or both.
         self.target_client_id = ""
         self.target_order_id: i64 = 0

@@ -3,10 +3,11 @@
 from collections.abc import Iterator
 from typing import Final, final
 
+from msgspec.structs import replace
 from mypy_extensions import i64
 
 from gateway.venue import events
-from gateway.venue.events import DayStarted, Event, OrderEvent, Rejection, Terms
+from gateway.venue.events import PLAIN, Event, OrderEvent, Rejection, Terms, Trade
 from gateway.venue.order import Order
 from gateway.venue.venue import Venue
 
@@ -26,67 +27,76 @@ def status_after(event: OrderEvent) -> i64:
 
 def resting_orders(venue: Venue) -> Iterator[OrderEvent]:
     """Events that put every live order back in its place."""
-    for listing in venue.directory.listings.values():
-        for order in listing.book.orders():
-            assert isinstance(order, Order)
-            yield order.event(0, events.ACCEPTED, "", None, "")
+    by_priority: dict[int, Order] = {order.priority: order for order in venue.register.live.values()}
+    for priority in sorted(by_priority):
+        yield by_priority[priority].event(0, events.ACCEPTED)
 
 
 @final
 class Restorer:
     def __init__(self, venue: Venue) -> None:
-        self._venue = venue
+        self._directory = venue.directory
         self._register = venue.register
+        self._recorder = venue.recorder
         self._terms: dict[Terms, Terms] = {}  # decoded copies would double what an order costs
 
     def apply(self, event: Event) -> None:
-        if isinstance(event, OrderEvent):
-            self._register.last_event = max(self._register.last_event, i64(event.number))
-            self._apply_to_order(event)
-        elif isinstance(event, Rejection):
-            self._register.last_event = event.number
-        elif isinstance(event, DayStarted):
-            self._venue.turn_to(event.day)
-
-    def _apply_to_order(self, event: OrderEvent) -> None:
         register = self._register
-        order = self._create(event) if event.kind == events.ACCEPTED else register.live[event.order_id]
+        if isinstance(event, OrderEvent):
+            register.last_event = event.number
+            self._recorder.follow_order(self._apply_to_order(event), event.kind, event)
+        elif isinstance(event, Trade):
+            register.last_trade = event.id
+            register.last_event = max(register.last_event, i64(max(event.buyer.number, event.seller.number)))
+            self._recorder.follow_trade(event, self._directory.listings[event.symbol])
+        elif isinstance(event, Rejection):
+            register.last_event = event.number
+        else:
+            self._recorder.follow(event)
+
+    def put_back(self, event: OrderEvent) -> None:
+        """An order from a snapshot. It is no news to the departments."""
+        order = self._apply_to_order(event)
+        order.open = 0 if order.is_withheld else order.remaining
+
+    def _apply_to_order(self, event: OrderEvent) -> Order:
+        register = self._register
+        kind: i64 = event.kind
+        order = self._create(event) if kind == events.ACCEPTED else register.live[event.order_id]
         if event.client_order_id != order.client_id:
             register.rename(order, event.client_order_id)
-        if event.fill is not None:
-            register.last_trade = event.fill.trade_id
+        if kind == events.REPLACED or kind == events.TRIGGERED:
+            order.take_terms(self._shared(event.terms))
+        order.filled = event.filled
+        order.turnover = event.turnover
+        remaining = i64(event.quantity) - order.filled
         status = status_after(event)
         if status != events.OPEN and status != events.PARTLY_FILLED:
             register.finish(order, status)
-            return
-        if event.kind == events.REPLACED:
-            order.terms = self._shared(event.terms)
+            order.price, order.remaining = event.price, remaining
+            return order
         register.tether(order, order.terms.cancel_on_disconnect)
-        order.filled = event.filled
-        order.turnover = event.turnover
-        self._put_in_place(order, event.price, event.quantity - event.filled, event.priority)
+        if event.priority == order.priority and kind != events.WITHHELD:
+            order.listing.book.reduce(order, order.remaining - remaining)
+            return order
+        order.lift()
+        order.price, order.remaining, order.priority = event.price, remaining, event.priority
+        order.is_withheld = event.is_withheld
+        order.lay()
+        return order
 
     def _create(self, event: OrderEvent) -> Order:
         terms = self._shared(event.terms)
-        directory = self._venue.directory
-        trader, book = directory.traders[terms.user], directory.listings[terms.symbol].book
-        order = Order(event.order_id, event.client_order_id, terms, trader, book, terms.buys)
+        trader, listing = self._directory.traders[terms.user], self._directory.listings[terms.symbol]
+        order = Order(event.order_id, event.client_order_id, trader, listing, terms.buys, terms)
         self._register.last_order = max(self._register.last_order, order.id)
         self._register.add(order)
         return order
 
-    def _put_in_place(self, order: Order, price: i64, remaining: i64, priority: i64) -> None:
-        if priority == order.priority:
-            order.book.reduce(order, order.remaining - remaining)
-            return
-        if order.level is not None:
-            order.book.remove(order)
-        order.price = price
-        order.remaining = remaining
-        order.priority = priority
-        order.book.rest(order)
-
     def _shared(self, terms: Terms) -> Terms:
-        if len(self._terms) >= _MAX_SHARED_TERMS:
-            self._terms.clear()
-        return self._terms.setdefault(terms, terms)
+        shared = self._terms.get(terms)
+        if shared is None:
+            if len(self._terms) >= _MAX_SHARED_TERMS:
+                self._terms.clear()
+            shared = self._terms[terms] = replace(terms, instructions=PLAIN) if terms.instructions == PLAIN else terms
+        return shared

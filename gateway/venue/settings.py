@@ -11,6 +11,9 @@ from msgspec import Struct
 
 Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month"]
 Validity = Literal["day", "gtc", "gtd", "ioc", "fok"]
+OrderType = Literal["limit", "market", "stop", "oco", "quote"]
+Instruction = Literal["post_only", "self_match_prevention", "withheld"]
+SelfMatchAction = Literal["incoming", "resting", "both"]
 CodeKind = Literal["person", "entity", "algo"]
 Role = Literal["trader", "drop-copy", "market-data", "risk", "operator"]
 
@@ -30,6 +33,10 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     warning_distance: dict[Period, int]
     min_sane_price: int | None = None
     max_sane_price: int | None = None
+    order_types: tuple[OrderType, ...] = ("limit",)
+    instructions: tuple[Instruction, ...] = ("post_only", "self_match_prevention", "withheld")
+    market_order_range: int = 500  # how far from the reference price a market order trades
+    synthetic_sides: int = 3  # the most book sides in a synthetic path; 0: spreads trade in their own books only
 
 
 class Contract(Struct, frozen=True, kw_only=True):
@@ -38,6 +45,18 @@ class Contract(Struct, frozen=True, kw_only=True):
     delivery_start: int  # nanoseconds, UTC
     delivery_end: int
     hours: int  # of delivery: one lot is this many MWh
+    product: str = ""
+    kind: Literal["future", "option", "spread"] = "future"
+    legs: tuple[str, ...] = ()  # of a spread: what its buyer buys, and sells. Both are listed in its market.
+    last_trading_day: date | None = None
+    isin: str = ""
+
+
+class Volatility(Struct, frozen=True, kw_only=True):
+    """A trade further than this from the last price starts an auction in its place."""
+
+    range: int
+    seconds: int
 
 
 class Market(Struct, frozen=True, kw_only=True):
@@ -48,6 +67,7 @@ class Market(Struct, frozen=True, kw_only=True):
     max_order_value: int | None = None
     max_order_volume: int | None = None  # MWh
     accepts_unknown_short_codes: bool = False
+    volatility: Volatility | None = None
 
 
 class Member(Struct, frozen=True, kw_only=True):
@@ -72,6 +92,8 @@ class User(Struct, frozen=True, kw_only=True):
     decision_maker: str = ""
     non_executing_broker: str = ""
     hedging: bool = False
+    self_match_id: str = ""
+    self_match_cancels: SelfMatchAction = "resting"
 
 
 class ShortCode(Struct, frozen=True, array_like=True, gc=False):
@@ -101,6 +123,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     comp_id: str
     mic: str
     time_zone: str = "Europe/Berlin"  # the trading day is the date here
+    partition: int = 0  # of an exchange that runs as several processes; it sets their ids apart
     session_hours: SessionHours | None = None
     markets: tuple[Market, ...] = ()
     members: tuple[Member, ...] = ()

@@ -2,94 +2,112 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64
 
 from gateway.venue import admission, controls, events
 from gateway.venue.directory import Directory
-from gateway.venue.events import DayStarted, Event, Fill, Rejection
+from gateway.venue.events import Event, OrderEvent, Rejection, Terms, Trade, TradeSide
+from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
+from gateway.venue.recorder import Recorder
 from gateway.venue.refusal import Refusal
 from gateway.venue.register import Register
-from gateway.venue.requests import Request
+from gateway.venue.requests import Claim, Request
 from gateway.venue.settings import Settings
-from gateway.venue.spent_ids import SpentIds
-from matching.book import TradeListener
-from matching.order import BookOrder
+from gateway.venue.trading.matcher import Matcher
+from gateway.venue.trading.phases import Phases
+
+IDS_PER_PARTITION: Final = 10**15
 
 
 @final
-class Venue(TradeListener):
+class Venue:
     def __init__(self) -> None:
         self.directory = Directory()
         self.register = Register()
-        self._events: list[Event] = []
+        self.recorder = Recorder(self.directory, self.register)
+        self.trades = self.recorder.trades
+        self.matcher = Matcher(self.recorder)
+        self.phases = Phases(self.recorder, self.matcher)
+        self.recorder.departments.append(self.phases)
+        self.steady: i64 = 0  # of the current input, on a clock that never jumps
 
-    def take_events(self) -> list[Event]:
-        taken, self._events = self._events, []
-        return taken
+    @property
+    def time(self) -> i64:
+        return self.recorder.time
+
+    def publish(self, event: Event) -> None:
+        """Journals the event, and has every department apply it."""
+        self.recorder.publish(event)
+
+    def configure(self, settings: Settings, day: date) -> None:
+        self.directory.update(settings, day)
+        self.register.start_at(settings.partition * IDS_PER_PARTITION)
+        for department in self.recorder.departments:
+            department.configured()
 
     # What members ask for
 
-    def submit(self, request: Request, trader: Trader, now: i64) -> None:
-        """The first event answers the request. `now` is on a clock that never jumps."""
+    def submit(self, request: Request, trader: Trader) -> None:
+        """The first event answers the request."""
         try:
-            admission.check_sender(request, trader, self.directory, self.register, now)
-            if request.kind == events.NEW:
-                self._enter(request, trader)
-            elif request.kind == events.CANCEL:
-                self._cancel(request, trader)
-            else:
-                self._replace(request, trader)
+            self.carry_out(request, trader)
         except Refusal as refusal:
-            self._reject(request, trader, refusal)
+            self.reject(request, trader, refusal)
 
-    def _enter(self, request: Request, trader: Trader) -> None:
-        listing = admission.check_new(request, trader, self.directory)
-        terms = admission.settle_terms(request, trader, listing, None)
+    def carry_out(self, request: Request, trader: Trader) -> None:
+        """As `submit`, but a Refusal is raised and leaves no event."""
+        admission.check_sender(request, trader, self.directory, self.register, self.steady)
+        try:
+            self._act(request, trader)
+        except Refusal as refusal:
+            departments = [each for each in self.recorder.departments if each.waives(refusal.code, request, trader)]
+            if not departments:
+                raise
+            request.waived = refusal.code
+            self._act(request, trader)
+            departments[0].waived(request, trader)
+
+    def admit(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> Terms:
+        """Every check of a new order, or of a change to this one."""
+        controls.check_order(request, listing, trader.firm, self.directory.day)
+        terms = admission.settle_terms(request, trader, listing, None if order is None else order.terms)
+        for department in self.recorder.departments:
+            department.check(request, trader, listing, order)
+        return terms
+
+    def enter(self, request: Request, trader: Trader, listing: Listing, terms: Terms) -> Order:
+        """An admitted order, yet to be placed."""
         self.register.last_order += 1
-        order = Order(self.register.last_order, request.client_order_id, terms, trader, listing.book, request.buys)
+        order = Order(self.register.last_order, request.client_order_id, trader, listing, request.buys, terms)
         self.register.add(order)
         self._restate(order, request, loses_place=True)
-        self._emit(order, events.ACCEPTED, note=controls.price_warning(order.price, listing))
-        self._place(order, request.validity)
+        self._answer(request, order, events.ACCEPTED, "", controls.price_warning(request, listing))
+        return order
 
-    def _replace(self, request: Request, trader: Trader) -> None:
-        order = admission.find_target(request, trader, self.register)
-        listing = admission.check_replace(request, order, self.directory)
-        order.terms = admission.settle_terms(request, trader, listing, order.terms)
-        warning = controls.price_warning(request.price, listing)
-        previous_id = order.client_id
+    def amend(self, order: Order, request: Request, terms: Terms, loses_place: bool) -> None:
+        """An admitted change. An order that loses its place is yet to be placed."""
+        warning = controls.price_warning(request, order.listing)
+        previous_id, previous_price = order.client_id, order.price
         self.register.rename(order, request.client_order_id)
-        cut = order.filled + order.remaining - request.quantity
-        loses_place = request.price != order.price or cut < 0
         if loses_place:
-            order.book.remove(order)
+            order.lift()
         else:
-            order.book.reduce(order, cut)
+            order.listing.book.reduce(order, order.filled + order.remaining - request.quantity)
+        order.take_terms(terms)
         self._restate(order, request, loses_place)
-        self._emit(order, events.REPLACED, previous_id, note=warning)
+        self._answer(request, order, events.REPLACED, previous_id, warning).previous_price = previous_price
         if not order.remaining:
             self.register.finish(order, events.FILLED)
-        elif loses_place:
-            self._place(order, request.validity)
 
-    def _cancel(self, request: Request, trader: Trader) -> None:
-        order = admission.find_target(request, trader, self.register)
-        previous_id = order.client_id
-        self.register.finish(order, events.WAS_CANCELLED)
-        order.client_id = request.client_order_id
-        trader.spent.spend(order.client_id, order.id)
-        self._emit(order, events.CANCELLED, previous_id)
-
-    def _reject(self, request: Request, trader: Trader, refusal: Refusal) -> None:
+    def reject(self, request: Request, trader: Trader, refusal: Refusal) -> None:
         order_id = admission.named_order_id(request, trader, self.register)
         order = self.register.own_order(trader, order_id)
         status = trader.spent.status_of(order_id) if order is None else order.status()
-        self.register.last_event += 1
         rejection = Rejection(
-            number=self.register.last_event,
+            number=self.register.next_number(),
             request=request.kind,
             member=trader.firm.name,
             user=trader.name,
@@ -100,86 +118,99 @@ class Venue(TradeListener):
             order_id=order_id if status else 0,
             order_status=status,
             order_client_id=request.target_client_id or ("" if order is None else order.client_id),
+            asked=None if request.kind == events.CANCEL else admission.asked(request, trader),
         )
-        self._events.append(rejection)
+        self.recorder.events.append(rejection)
 
-    # Trading
+    def _act(self, request: Request, trader: Trader) -> None:
+        if request.kind == events.NEW:
+            listing = admission.find_listing(request, trader, self.directory)
+            order = self.enter(request, trader, listing, self.admit(request, trader, listing, None))
+            self.matcher.place(order, request.validity)
+        elif request.kind == events.CANCEL:
+            self._cancel(admission.find_target(request, trader, self.register), request)
+        else:
+            self._replace(admission.find_target(request, trader, self.register), request)
+
+    def _replace(self, order: Order, request: Request) -> None:
+        admission.check_replace(request, order)
+        terms = self.admit(request, order.trader, order.listing, order)
+        loses_place = admission.loses_place(order, request)
+        self.amend(order, request, terms, loses_place)
+        if loses_place and order.is_live:
+            self.matcher.place(order, request.validity)
+
+    def _cancel(self, order: Order, request: Request) -> None:
+        previous_id = order.client_id
+        self.register.finish(order, events.WAS_CANCELLED)
+        order.client_id = request.client_order_id
+        if not order.is_quote:
+            order.trader.spent.spend(order.client_id, order.id)
+        self._answer(request, order, events.CANCELLED, previous_id, "")
+
+    def _answer(self, request: Request, order: Order, kind: i64, previous_id: str, note: str) -> OrderEvent:
+        event = self.recorder.emit(order, kind, previous_id, note=note)
+        if request.agent:
+            event.agent = request.agent
+        return event
 
     def _restate(self, order: Order, request: Request, loses_place: bool) -> None:
         order.price = request.price
         order.remaining = request.quantity - order.filled
+        order.is_withheld = request.is_withheld
         if loses_place:
             order.priority = self.register.last_event + 1
         self.register.tether(order, request.cancel_on_disconnect)
 
-    def _place(self, order: Order, validity: str) -> None:
-        if validity != "fok" or order.book.can_fill(order):
-            order.book.match(order, self)
-        if not order.remaining:
-            return
-        if validity == "ioc" or validity == "fok":
-            self.register.finish(order, events.WAS_CANCELLED)
-            self._emit(order, events.KILLED)
-        else:
-            order.book.rest(order)
+    # What is done to many orders at once. They go by id: a dict's order depends on whether the venue has restarted.
 
-    def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
-        self.register.last_trade += 1
-        self._fill(incoming, price, quantity, is_aggressor=True)
-        self._fill(resting, price, quantity, is_aggressor=False)
+    def end_all(self, orders: Iterable[Order], kind: i64, note: str) -> None:
+        """`kind` is CANCELLED if the member asked for it, else WITHDRAWN or EXPIRED."""
+        for order in _by_id(orders):
+            self.recorder.end(order, kind, note)
 
-    def _fill(self, order: BookOrder, price: i64, quantity: i64, is_aggressor: bool) -> None:
-        assert isinstance(order, Order)
-        order.filled += quantity
-        order.turnover += price * quantity
-        self._emit(order, events.TRADED, fill=Fill(self.register.last_trade, price, quantity, is_aggressor))
-        if not order.remaining:
-            self.register.finish(order, events.FILLED)
+    def withhold(self, orders: Iterable[Order], note: str) -> None:
+        for order in _by_id(orders):
+            if not order.is_withheld:
+                order.lift()
+                order.is_withheld = True
+                self.recorder.emit(order, events.WITHHELD, note=note)
 
-    # What the venue does unasked
+    def reactivate(self, orders: Iterable[Order], note: str) -> list[Refusal]:
+        """Each is a new entry. One that would be refused as such stays withheld, and its refusal is returned."""
+        refusals: list[Refusal] = []
+        for order in _by_id(orders):
+            if not order.is_live or not order.is_withheld:
+                continue
+            try:
+                self.admit(admission.restated(order, Claim()), order.trader, order.listing, order)
+            except Refusal as refusal:
+                refusals.append(Refusal(refusal.code, f"{order.client_id}: {refusal.text}"))
+                continue
+            order.is_withheld = False
+            order.priority = self.register.last_event + 1
+            self.recorder.emit(order, events.REACTIVATED, note=note)
+            self.matcher.place(order, order.terms.validity)
+        return refusals
 
     def disconnected(self, trader: Trader) -> None:
         orders = trader.live.values() if trader.user.cancel_on_disconnect else trader.tethered.values()
-        self._end_all(orders, events.WITHDRAWN, "cancel_on_disconnect: the user's connection ended")
+        self.end_all(orders, events.WITHDRAWN, "cancel_on_disconnect: the user's connection ended")
 
-    def configure(self, settings: Settings) -> None:
-        self.directory.update(settings, self.directory.day)
+    # Trades outside the books
 
-    def orphans(self, settings: Settings) -> list[Order]:
-        """The live orders whose contract or owner the settings no longer have."""
-        symbols = {contract.symbol for market in settings.markets for contract in market.contracts}
-        owners = {(user.name, user.member) for user in settings.users if user.role == "trader"}
-        return [
-            order
-            for order in self.register.live.values()
-            if order.terms.symbol not in symbols or (order.terms.user, order.terms.member) not in owners
-        ]
+    def register_trade(
+        self, listing: Listing, price: int, quantity: int, buyer: tuple[str, Terms], seller: tuple[str, Terms]
+    ) -> Trade:
+        """In an outright contract. Each side is its own reference and its terms, and both have been checked."""
+        register = self.register
+        register.last_trade += 1
+        bought, sold = (TradeSide(0, name, register.next_number(), terms, False) for name, terms in (buyer, seller))
+        trade = Trade(register.last_trade, self.time, listing.symbol, price, quantity, events.REGISTERED, bought, sold)
+        self.recorder.emit_trade(trade, listing)
+        return trade
 
-    def withdraw_orphans(self, settings: Settings) -> None:
-        self._end_all(self.orphans(settings), events.WITHDRAWN, "unlisted: the contract or the user was removed")
 
-    def start_day(self, day: date) -> None:
-        over = [
-            order
-            for order in self.register.live.values()
-            if order.terms.validity == "day" or (order.terms.expire_date or day) < day
-        ]
-        self._end_all(over, events.EXPIRED, "")
-        self.turn_to(day)
-        self._events.append(DayStarted(day))
-
-    def turn_to(self, day: date) -> None:
-        self.directory.update(self.directory.settings, day)
-        for trader in self.directory.traders.values():
-            trader.spent = SpentIds()
-
-    def _end_all(self, orders: Iterable[Order], kind: i64, note: str) -> None:
-        # By id, since the order of a dict depends on whether the venue has restarted.
-        for order_id in sorted([order.id for order in orders]):
-            order = self.register.live[order_id]
-            self.register.finish(order, events.HAS_EXPIRED if kind == events.EXPIRED else events.WAS_CANCELLED)
-            self._emit(order, kind, note=note)
-
-    def _emit(self, order: Order, kind: i64, previous_id: str = "", fill: Fill | None = None, note: str = "") -> None:
-        self.register.last_event += 1
-        self._events.append(order.event(self.register.last_event, kind, previous_id, fill, note))
+def _by_id(orders: Iterable[Order]) -> list[Order]:
+    by_id: dict[int, Order] = {order.id: order for order in orders}
+    return [by_id[order_id] for order_id in sorted(by_id)]

@@ -1,11 +1,19 @@
 import sys
+from importlib import import_module
 from pathlib import Path
+from pkgutil import iter_modules
 from tempfile import TemporaryDirectory
 
 import click
 
 from gateway.server.process import IS_COMPILED
-from tests.benchmarks.figures import BENCHMARKS
+
+BENCHMARKS = {
+    name: benchmark
+    for module in iter_modules([str(Path(__file__).parent)])
+    if module.name != "__main__"
+    for name, benchmark in getattr(import_module(f"{__package__}.{module.name}"), "BENCHMARKS", {}).items()
+}
 
 
 @click.command()

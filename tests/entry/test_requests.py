@@ -106,7 +106,7 @@ def test_standard_fields_that_ask_for_nothing_are_ignored(member):
 
 
 def test_other_message_types_get_a_business_reject(member):
-    for kind, body in (("R", "131=q|"), ("V", "262=m|263=0|264=0|"), ("E", "66=l|"), ("8", "37=1|")):
+    for kind, body in (("R", "131=q|"), ("J", "70=a|"), ("7", "2=a|"), ("6", "23=i|")):
         number = member.number
         member.ask(kind, body, f"35=j|380=3|372={kind}|45={number}|58=unsupported")
     member.ask("?", "", "35=3|373=11")

@@ -7,7 +7,7 @@ from gateway.fix import logon
 from gateway.fix.link import Link
 from gateway.fix.logon import Verdict
 from gateway.folder.load import load_folder
-from gateway.journal.journal import Journal
+from gateway.journal.journal import open_files
 from gateway.journal.records import decode_batch
 from gateway.journal.segment_reader import SegmentReader
 from gateway.replay import Replay
@@ -28,7 +28,7 @@ class Rig:
 
     def start(self, **options):
         self.settings = load_folder(self.folder).settings
-        journal = Journal(self.folder / "data", syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
+        journal = open_files(self.folder / "data", syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
         try:
             engine = Engine(journal, lambda: (self.time, self.steady))
             engine.start(self.settings, **options)
@@ -63,10 +63,20 @@ class Rig:
         self.wait(moment.timestamp() - self.time / 1e9)
 
     def commit(self):
-        for link, output, closes in self.engine.commit():
-            peer = self.peers[link]
-            peer.outbox.add(output)
-            peer.is_closed |= closes
+        """Until the services have no more work."""
+        while True:
+            for link, output, closes in self.engine.commit():
+                peer = self.peers[link]
+                peer.outbox.add(output)
+                peer.is_closed |= closes
+            if not self.engine.has_more_work:
+                return
+
+    def command(self, command, by="operator", reason="a test"):
+        """Gives its events, or raises its Refusal."""
+        happened = self.engine.command(by, reason, command)
+        self.commit()
+        return happened
 
     def connect(self, user, number=1, version=None):
         peer = Peer(self, user, version or next(each.fix for each in self.settings.users if each.name == user), number)

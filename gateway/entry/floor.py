@@ -1,0 +1,76 @@
+"""Where FIX meets the venue: each message goes to its service, and each event to those who must hear of it."""
+
+from typing import final
+
+from gateway.entry.service import Desk, Service
+from gateway.fix import faults
+from gateway.fix.clock import Clock
+from gateway.fix.message import Message
+from gateway.fix.session import Application, Session
+from gateway.venue import events
+from gateway.venue.events import Event, OrderEvent, Rejection, Trade
+from gateway.venue.exchange import Exchange
+
+
+@final
+class Floor(Application):
+    """A failed input replaces `exchange` and `venue`, so a service keeps nothing of them past `configured`."""
+
+    def __init__(self, exchange: Exchange, clock: Clock) -> None:
+        self.exchange = exchange
+        self.venue = exchange.venue
+        self.clock = clock
+        self.desks: dict[str, Desk] = {}
+        self.services: list[Service] = []
+        self.events: list[Event] = []  # of the current step
+        self._by_type: dict[bytes, Service] = {}
+
+    def offer(self, service: Service) -> None:
+        self.services.append(service)
+        self._by_type.update(dict.fromkeys(service.message_types(), service))
+
+    def logged_on(self, session: Session) -> None:
+        for service in self.services:
+            service.logged_on(self.desks[session.user])
+        self.report()
+
+    def received(self, session: Session, message: Message) -> None:
+        service = self._by_type.get(message.type)
+        if service is None:
+            text = "unsupported: the venue does not take this message type"
+            session.sender.business_reject(message, faults.UNSUPPORTED_TYPE, text)
+            return
+        service.received(self.desks[session.user], message)
+        self.report()
+
+    def disconnected(self, session: Session) -> None:
+        for service in self.services:
+            service.disconnected(self.desks[session.user])
+        self.report()
+
+    def report(self) -> None:
+        while self.venue.recorder.events:
+            self.announce(self.exchange.take_events(), 0)
+
+    def announce(self, happened: list[Event], answered: int) -> None:
+        """The owners of the first so many events have had their answer."""
+        self.events += happened
+        for index in range(len(happened)):
+            event = happened[index]
+            if isinstance(event, OrderEvent):
+                if index >= answered and not (event.kind == events.TRIGGERED and _fills_next(happened, index)):
+                    terms = event.terms
+                    self.desks[terms.user].reporter.report(event, terms.route)
+                is_of_orders = True
+            else:
+                is_of_orders = isinstance(event, (Trade, Rejection))
+            for service in self.services:
+                if service.follows_orders or not is_of_orders:
+                    service.heard(event)
+
+
+def _fills_next(happened: list[Event], index: int) -> bool:
+    """Then the fill tells the owner that its stop was triggered."""
+    event, following = happened[index], happened[min(index + 1, len(happened) - 1)]
+    assert isinstance(event, OrderEvent)
+    return isinstance(following, OrderEvent) and following.order_id == event.order_id and following.fill is not None

@@ -1,0 +1,1 @@
+"""Reference data and market data."""

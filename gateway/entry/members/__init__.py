@@ -1,0 +1,1 @@
+"""Reconciliation, self-protection and trade registration."""

@@ -1,0 +1,55 @@
+"""One part of what the venue offers over FIX.
+
+Its state lasts no longer than the process, and must follow from the inputs alone, as a replay rebuilds it.
+"""
+
+from typing import final
+
+from gateway.entry.mifir import ClaimReader
+from gateway.entry.reports import Reporter
+from gateway.fix.message import Message
+from gateway.fix.session import Session
+from gateway.venue.events import Event
+
+
+@final
+class Desk:
+    """What is kept for one user."""
+
+    def __init__(self, session: Session) -> None:
+        self.user = session.user
+        self.session = session
+        self.sender = session.sender
+        self.claims = ClaimReader()
+        self.reporter = Reporter(session.sender)
+
+
+class Service:
+    def __init__(self) -> None:
+        self.follows_orders = False  # while set, it also hears order events, rejections and trades
+
+    def message_types(self) -> list[bytes]:
+        return []
+
+    def received(self, desk: Desk, message: Message) -> None:
+        """Events that it causes are reported when it returns, or sooner by `Floor.report`."""
+
+    def heard(self, event: Event) -> None:
+        """After the order's owner has. The books already show the end of the input."""
+
+    def logged_on(self, desk: Desk) -> None:
+        pass
+
+    def disconnected(self, desk: Desk) -> None:
+        pass
+
+    def configured(self) -> None:
+        """The settings or the desks have changed, or the exchange has been read anew from the journal."""
+
+    def has_work(self) -> bool:
+        """Asked before each commit."""
+        return False
+
+    def work(self, congested: set[str]) -> bool:
+        """Does a bounded slice of it, sparing the users who are behind with reading. True: more can be done at once."""
+        return False

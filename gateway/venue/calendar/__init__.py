@@ -1,0 +1,1 @@
+"""Trading days, hours, and the contracts that they list."""

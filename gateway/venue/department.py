@@ -1,0 +1,62 @@
+"""A part of the venue with state of its own, beside the books.
+
+Its state changes only in `apply`, `order_changed`, `traded` and `configured`. Those run alike while trading and in
+recovery, so they decide nothing and publish nothing. The other hooks decide, and publish events.
+"""
+
+from typing import Final
+
+from mypy_extensions import i64
+
+from gateway.venue.commands import Command
+from gateway.venue.events import Event, OrderEvent, Trade
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order, Trader
+from gateway.venue.requests import Request
+
+NEVER: Final = 1 << 62
+
+
+class Department:
+    # Deciding
+
+    def check(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
+        """Raises a Refusal to stop a new order, or the replace or re-activation of this one."""
+
+    def waives(self, code: str, request: Request, trader: Trader) -> bool:
+        """Whether the request may pass the control that refused it. It changes nothing."""
+        return False
+
+    def waived(self, request: Request, trader: Trader) -> None:
+        """The request went through on a waiver."""
+
+    def obey(self, command: Command, by: str) -> bool:
+        """False if the command is not its own. A Refusal is raised before anything has changed."""
+        return False
+
+    def tick(self) -> None:
+        """Does what has fallen due. It is called ten times a second, and before any input from `due` on."""
+
+    def due(self) -> i64:
+        return NEVER
+
+    def settle(self) -> None:
+        """Follows each input while `Recorder.needs_settling` is set, when the books are at rest."""
+
+    # Following
+
+    def apply(self, event: Event) -> None:
+        """Every event but those of orders, rejections and trades: its own, and the other departments'."""
+
+    def order_changed(self, order: Order, kind: i64, change: i64, event: OrderEvent) -> None:
+        """`change` is how much `order.open` has risen. This is on every order's path."""
+
+    def traded(self, trade: Trade, listing: Listing) -> None:
+        pass
+
+    def configured(self) -> None:
+        """The directory has been made anew from the settings, or for a new day."""
+
+    def state(self) -> list[Event]:
+        """Events that give an empty department this one's state, once the live orders are back."""
+        return []

@@ -1,0 +1,66 @@
+"""The venue with all its departments: everything that the journal's events rebuild."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from gateway.venue import events, refusal
+from gateway.venue.calendar.department import Calendar
+from gateway.venue.clearing.department import Clearing
+from gateway.venue.commands import Command
+from gateway.venue.events import Event
+from gateway.venue.members.department import Members
+from gateway.venue.ratios.department import Ratios
+from gateway.venue.refusal import Refusal
+from gateway.venue.settings import Settings
+from gateway.venue.supervision.department import Supervision
+from gateway.venue.venue import Venue
+
+
+@final
+class Exchange:
+    def __init__(self) -> None:
+        self.venue = venue = Venue()
+        self.calendar = Calendar(venue)
+        self.supervision = Supervision(venue)
+        self.clearing = Clearing(venue)
+        self.members = Members(venue)
+        self.ratios = Ratios(venue)
+        self._departments = venue.recorder.departments
+        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.ratios]
+
+    def withdraw_orphans(self, settings: Settings) -> None:
+        note = "unlisted: the contract or the user was removed"
+        self.venue.end_all(self.calendar.orphans(settings), events.WITHDRAWN, note)
+
+    def configure(self, settings: Settings) -> None:
+        self.venue.configure(settings, self.venue.directory.day)
+
+    def obey(self, command: Command, by: str) -> None:
+        if not any(department.obey(command, by) for department in self._departments):
+            raise Refusal(refusal.UNSUPPORTED, f"the venue does not take {type(command).__name__}")
+
+    def tick(self) -> None:
+        for department in self._departments:
+            department.tick()
+
+    def due(self) -> i64:
+        return min([department.due() for department in self._departments])
+
+    def take_events(self) -> list[Event]:
+        """Of the current input, once the departments have acted on them."""
+        recorder = self.venue.recorder
+        while recorder.needs_settling:
+            recorder.needs_settling = False
+            for department in self._departments:
+                department.settle()
+        return recorder.take_events()
+
+    def foundations(self) -> list[Event]:
+        """For a snapshot: the events that list the contracts, which the live orders need."""
+        return self.calendar.state()
+
+    def state(self) -> list[Event]:
+        """For a snapshot: all other state but the live orders."""
+        others = [department for department in self._departments if department is not self.calendar]
+        return self.venue.recorder.state() + [event for department in others for event in department.state()]

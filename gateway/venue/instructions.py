@@ -1,0 +1,76 @@
+"""Which order types and instructions a rulebook, a contract and a phase allow (EEX 19 to 22, 27 and 28)."""
+
+from typing import Final
+
+from gateway.venue import events, refusal
+from gateway.venue.listing import Listing
+from gateway.venue.prices import show_price
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+from gateway.venue.requests import Request
+from gateway.venue.trading.continuous import best_price, would_trade
+
+_PHASES: Final = {
+    events.CLOSED: "is closed",
+    events.HALT: "is halted",
+    events.PRE: "is in pre-trading",
+    events.AUCTION: "is in an auction",
+    events.POST: "is in post-trading",
+}
+
+
+def check_phase(request: Request, listing: Listing) -> None:
+    """Outside continuous trading."""
+    state = f"{listing.symbol} {_PHASES[listing.phase]}"
+    if listing.phase == events.CLOSED or listing.phase == events.HALT:
+        raise Refusal(refusal.MARKET_CLOSED, state)
+    if request.validity in ("ioc", "fok") and request.validity in listing.segment.validities:
+        raise Refusal(refusal.MARKET_CLOSED, f"{state}, and {request.validity.upper()} needs continuous trading")
+
+
+def check_allowed(request: Request, listing: Listing) -> None:
+    rulebook, stated = listing.segment.market.rulebook, request.instructions
+    order_type = "quote" if stated.is_quote else stated.order_type
+    if order_type not in rulebook.order_types:
+        raise Refusal(UNSUPPORTED, f"this market takes no {order_type} orders")
+    asked = {
+        "post_only": stated.post_only,
+        "self_match_prevention": bool(stated.self_match_id),
+        "withheld": request.is_withheld,
+    }
+    for name, is_asked in asked.items():
+        if is_asked and name not in rulebook.instructions:
+            raise Refusal(UNSUPPORTED, f"this market does not offer {name.replace('_', ' ')} on an order")
+    has_stop = order_type in ("stop", "oco")
+    if listing.legs and stated.order_type != "limit":
+        raise Refusal(UNSUPPORTED, "a spread takes limit orders only")
+    if listing.is_option and has_stop:
+        raise Refusal(UNSUPPORTED, "an option takes no stop orders")
+    if request.validity in ("ioc", "fok") and (has_stop or stated.post_only or request.is_withheld):
+        raise Refusal(UNSUPPORTED, f"an order that is meant to wait cannot be {request.validity.upper()}")
+    if stated.post_only and order_type != "limit":
+        raise Refusal(UNSUPPORTED, "only a limit order can be post-only")
+    if order_type == "oco" and (stated.stop_price - request.price) * (1 if request.buys else -1) <= 0:
+        side = "above" if request.buys else "below"
+        raise Refusal(refusal.PRICE_RANGE, f"the stop price must be {side} the limit {show_price(request.price)}")
+
+
+def check_post_only(request: Request, listing: Listing) -> None:
+    if not request.instructions.post_only or request.is_withheld:
+        return
+    has_market_orders = listing.book.side(not request.buys).unpriced.first is not None
+    if has_market_orders or would_trade(listing, request.buys, request.price):
+        raise Refusal(refusal.NOT_PERMITTED, f"a post-only order at {show_price(request.price)} would trade")
+
+
+def stated_prices(request: Request) -> list[int]:
+    stated = request.instructions
+    limit: list[int] = [request.price] if stated.order_type in ("limit", "oco") else []
+    return limit + ([stated.stop_price] if stated.order_type in ("stop", "oco") else [])
+
+
+def likely_price(request: Request, listing: Listing) -> int:
+    """What an order is valued at: its own price, or else what the market shows."""
+    for price in [*stated_prices(request), best_price(listing, not request.buys), listing.last_price()]:
+        if price is not None:
+            return price
+    return 0

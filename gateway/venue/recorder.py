@@ -1,0 +1,101 @@
+"""Turns what happens into events, and keeps all that follows from them in step. Recovery goes through it too."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from gateway.venue import events
+from gateway.venue.department import Department
+from gateway.venue.directory import Directory
+from gateway.venue.events import Busted, DayStarted, Event, Fill, OrderEvent, Trade
+from gateway.venue.kept import StatisticsKept, TradesKept
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order
+from gateway.venue.register import Register
+from gateway.venue.trade_log import TradeLog
+
+
+@final
+class Recorder:
+    def __init__(self, directory: Directory, register: Register) -> None:
+        self.directory = directory
+        self.register = register
+        self.trades = TradeLog()
+        self.departments: list[Department] = []
+        self.time: i64 = 0  # of the current input: nanoseconds, UTC
+        self.needs_settling = False
+        self.events: list[Event] = []
+
+    def take_events(self) -> list[Event]:
+        taken, self.events = self.events, []
+        return taken
+
+    # While trading
+
+    def emit(
+        self, order: Order, kind: i64, previous_id: str = "", fill: Fill | None = None, note: str = ""
+    ) -> OrderEvent:
+        event = order.event(self.register.next_number(), kind, previous_id, fill, note)
+        self.events.append(event)
+        self.follow_order(order, kind, event)
+        return event
+
+    def end(self, order: Order, kind: i64, note: str = "") -> None:
+        self.register.finish(order, events.HAS_EXPIRED if kind == events.EXPIRED else events.WAS_CANCELLED)
+        self.emit(order, kind, note=note)
+
+    def emit_trade(self, trade: Trade, listing: Listing) -> None:
+        self.events.append(trade)
+        self.follow_trade(trade, listing)
+
+    def publish(self, event: Event) -> None:
+        self.events.append(event)
+        self.follow(event)
+
+    # While trading, and in recovery
+
+    def follow_order(self, order: Order, kind: i64, event: OrderEvent) -> None:
+        before = order.open
+        order.open = order.remaining if order.is_live and not order.is_withheld else 0
+        for department in self.departments:
+            department.order_changed(order, kind, order.open - before, event)
+
+    def follow_trade(self, trade: Trade, listing: Listing) -> None:
+        self.trades.add(trade)
+        listing.statistics.count(trade.price, trade.quantity, trade.kind)
+        for department in self.departments:
+            department.traded(trade, listing)
+
+    def follow(self, event: Event) -> None:
+        if isinstance(event, DayStarted):
+            self.trades.clear()
+            for listing in self.directory.listings.values():
+                listing.statistics.clear()
+        elif isinstance(event, Busted):
+            self.register.last_event = max(self.register.last_event, i64(max(event.buyer_number, event.seller_number)))
+            self._strike_out(event.trade)
+        elif isinstance(event, TradesKept):
+            self.trades.load(event)
+        elif isinstance(event, StatisticsKept):
+            for symbol, figures in event.figures.items():
+                self.directory.listings[symbol].statistics.load(figures)
+        for department in self.departments:
+            department.apply(event)
+
+    def state(self) -> list[Event]:
+        listings = [each for each in self.directory.listings.values() if any(each.statistics.dump())]
+        return [self.trades.dump(), StatisticsKept({each.symbol: each.statistics.dump() for each in listings})]
+
+    def _strike_out(self, trade: Trade) -> None:
+        """A wrong price must not stay the day's high, or the reference of the next auction."""
+        trades, listing = self.trades, self.directory.listings.get(trade.symbol)
+        if trade.id not in trades.ids():
+            return
+        trades.busted.add(trade.id)
+        if listing is not None:
+            listing.statistics.clear()
+            listing.statistics.has_ever_traded = False
+            for trade_id in trades.ids():
+                other = trades.get(trade_id)
+                if other is not None and other.symbol == trade.symbol and trade_id not in trades.busted:
+                    listing.statistics.count(other.price, other.quantity, other.kind)

@@ -1,0 +1,73 @@
+"""The trading day's trades, packed to about 80 bytes each. Earlier days' are in the journal alone."""
+
+from typing import Any, Final, final
+
+from librt.strings import BytesWriter, read_i64_le, write_i64_le
+from librt.vecs import append, vec
+from msgspec import msgpack
+from mypy_extensions import i64
+
+from gateway.venue.events import Terms, Trade, TradeSide
+from gateway.venue.kept import TradesKept
+
+_encode: Final = msgpack.Encoder().encode
+
+
+@final
+class TradeLog:
+    def __init__(self) -> None:
+        self.clear()
+
+    def clear(self) -> None:
+        self.first_id: i64 = 0
+        self.busted: set[int] = set()
+        self._rows = bytearray()
+        self._ends = vec[i64]()
+        self._terms: list[Terms] = []
+        self._places: dict[Terms, int] = {}
+
+    def ids(self) -> range:
+        return range(self.first_id, self.first_id + len(self._ends))
+
+    def add(self, trade: Trade) -> None:
+        if not len(self._ends):
+            self.first_id = trade.id
+        buyer, seller = trade.buyer, trade.seller
+        symbol = trade.symbol if trade.match else ""  # otherwise the buyer's terms have it
+        row = (trade.time, symbol, trade.price, trade.quantity, trade.kind, trade.match)
+        self._rows += _encode((row, self._pack(buyer), self._pack(seller)))
+        self._ends = append(self._ends, len(self._rows))
+
+    def get(self, trade_id: int) -> Trade | None:
+        """Also if it is busted."""
+        if trade_id not in self.ids():
+            return None
+        place = i64(trade_id) - self.first_id
+        row, bought, sold = msgpack.decode(self._rows[self._ends[place - 1] if place else 0 : self._ends[place]])
+        time, symbol, price, quantity, kind, match = row
+        buyer, seller = self._unpack(bought), self._unpack(sold)
+        return Trade(trade_id, time, symbol or buyer.terms.symbol, price, quantity, kind, buyer, seller, match)
+
+    def dump(self) -> TradesKept:
+        ends = BytesWriter()
+        for end in self._ends:
+            write_i64_le(ends, end)
+        return TradesKept(self.first_id, self._terms, bytes(self._rows), ends.getvalue(), sorted(self.busted))
+
+    def load(self, kept: TradesKept) -> None:
+        ends = kept.ends
+        self.first_id, self.busted, self._rows = kept.first_id, set(kept.busted), bytearray(kept.rows)
+        self._ends = vec[i64]([read_i64_le(ends, at) for at in range(0, len(ends), 8)])
+        self._terms = kept.terms
+        self._places = {terms: place for place, terms in enumerate(kept.terms)}
+
+    def _pack(self, side: TradeSide) -> tuple[int, str, int, int, bool]:
+        terms = side.terms
+        place = self._places.setdefault(terms, len(self._terms))
+        if place == len(self._terms):
+            self._terms.append(terms)
+        return side.order_id, side.client_order_id, side.number, place, side.is_aggressor
+
+    def _unpack(self, packed: list[Any]) -> TradeSide:
+        order_id, client_order_id, number, place, is_aggressor = packed
+        return TradeSide(order_id, client_order_id, number, self._terms[place], is_aggressor)

@@ -1,0 +1,1 @@
+"""How admitted orders trade: phases, auctions, market orders, stops, quotes and spreads."""

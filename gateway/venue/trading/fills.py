@@ -1,0 +1,98 @@
+"""Turns what the books report into fills and trades."""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from gateway.venue import events
+from gateway.venue.events import Fill, LegFill, Trade, TradeSide
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order
+from gateway.venue.recorder import Recorder
+from gateway.venue.trading.spreads import leg_prices, legs_of
+from matching.book import TradeListener
+from matching.order import BookOrder
+
+_SELF_MATCH: Final = "self_match: the order would have traded with another of the same SelfMatchPreventionID"
+
+
+@final
+class Fills(TradeListener):
+    def __init__(self, recorder: Recorder) -> None:
+        self.kind: i64 = events.CONTINUOUS
+        self.triggered: dict[int, Order] = {}  # stops, by priority
+        self._recorder = recorder
+        self._register = recorder.register
+
+    def take_triggered(self) -> list[Order]:
+        taken = [self.triggered[priority] for priority in sorted(self.triggered)]
+        self.triggered.clear()
+        return taken
+
+    def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
+        assert isinstance(incoming, Order) and isinstance(resting, Order)
+        listing, kind = incoming.listing, self.kind
+        if listing.legs:
+            self._trade_legs([incoming, resting], [price, price], quantity)
+            return
+        self._register.last_trade += 1
+        trade_id = self._register.last_trade
+        taker = self._fill(incoming, price, quantity, Fill(trade_id, price, quantity, kind == events.CONTINUOUS, kind))
+        maker = self._fill(resting, price, quantity, Fill(trade_id, price, quantity, False, kind))
+        buyer, seller = (taker, maker) if incoming.buys else (maker, taker)
+        self._record(
+            Trade(trade_id, self._recorder.time, listing.symbol, price, quantity, kind, buyer, seller), listing
+        )
+
+    def traded_through(self, incoming: BookOrder, path: list[BookOrder], price: i64, quantity: i64) -> None:
+        orders = [order for order in [incoming, *path] if isinstance(order, Order)]
+        self._trade_legs(orders, [price, *[order.price for order in path]], quantity)
+
+    def self_matched(self, incoming: BookOrder, resting: BookOrder) -> bool:
+        assert isinstance(incoming, Order) and isinstance(resting, Order)
+        cancels = incoming.terms.instructions.self_match_cancels
+        if cancels != "incoming":
+            self._recorder.end(resting, events.WITHDRAWN, _SELF_MATCH)
+        if cancels != "resting":
+            self._recorder.end(incoming, events.WITHDRAWN, _SELF_MATCH)
+        return cancels == "resting"
+
+    def _fill(self, order: Order, price: i64, quantity: i64, fill: Fill) -> TradeSide:
+        order.filled += quantity
+        order.turnover += price * quantity
+        self._recorder.emit(order, events.TRADED, fill=fill)
+        if not order.remaining:
+            self._register.finish(order, events.FILLED)
+        return TradeSide(order.id, order.client_id, self._register.last_event, order.terms, fill.is_aggressor)
+
+    def _trade_legs(self, orders: list[Order], prices: list[int], quantity: i64) -> None:
+        """The orders form a ring: each contract in it is bought by one and sold by another. The first is incoming."""
+        contracts = leg_prices(orders, prices)
+        first_id = self._register.last_trade + 1
+        self._register.last_trade += len(contracts)
+        ids = {listing: first_id + place for place, listing in enumerate(contracts)}
+        sides: dict[tuple[Listing, bool], TradeSide] = {}
+        for order, price in zip(orders, prices, strict=True):
+            is_aggressor = order is orders[0] and self.kind == events.CONTINUOUS
+            legs: list[LegFill] = []
+            if order.listing.legs:
+                for leg, buys in legs_of(order):
+                    number = self._register.next_number()
+                    legs.append(LegFill(number, ids[leg], leg.symbol, buys, contracts[leg]))
+                    sides[leg, buys] = TradeSide(order.id, order.client_id, number, order.terms, is_aggressor)
+            trade_id = legs[0].trade_id if legs else ids[order.listing]
+            fill = Fill(trade_id, price, quantity, is_aggressor, self.kind, tuple(legs))
+            sides[order.listing, order.buys] = self._fill(order, price, quantity, fill)
+        outrights = {order.listing for order in orders}
+        for leg, price in contracts.items():
+            kind = self.kind if leg in outrights else i64(events.BETWEEN_SPREADS)
+            buyer, seller = sides[leg, True], sides[leg, False]
+            time = self._recorder.time
+            self._record(Trade(ids[leg], time, leg.symbol, price, quantity, kind, buyer, seller, first_id), leg)
+
+    def _record(self, trade: Trade, listing: Listing) -> None:
+        self._recorder.emit_trade(trade, listing)
+        if listing.stops.size and trade.kind <= events.UNCROSSING:
+            for order in listing.stops.take_triggered(trade.price):
+                assert isinstance(order, Order)
+                self.triggered[order.priority] = order

@@ -1,0 +1,85 @@
+"""A call auction: the one price at which most can trade, and the trades at it."""
+
+from typing import final
+
+from mypy_extensions import i64
+
+from matching.book import Book, TradeListener
+from matching.ladder import Ladder
+from matching.order import BookOrder
+
+
+@final
+class Clearing:
+    def __init__(self, price: int, demand: int, supply: int) -> None:
+        self.price = price
+        self.volume = min(demand, supply)
+        self.surplus = demand - supply
+
+
+def find_price(book: Book, reference: int | None, tick: int) -> Clearing | None:
+    """Most volume, then least surplus, then the side that presses, then the price nearest the reference."""
+    bids, asks = _crossing(book.bids, book.asks), _crossing(book.asks, book.bids)
+    market_demand, market_supply = int(book.bids.unpriced.quantity), int(book.asks.unpriced.quantity)
+    candidates = _best_candidates(bids, asks, market_demand, market_supply)
+    if not candidates or candidates[0].volume <= min(market_demand, market_supply):
+        price = reference  # only market orders can trade, if anything can
+    elif all(each.surplus > 0 for each in candidates):
+        price = candidates[-1].price
+    elif all(each.surplus < 0 for each in candidates):
+        price = candidates[0].price
+    else:
+        low, high = candidates[0].price, candidates[-1].price
+        price = min(max((low + high) // 2 if reference is None else reference, low), high)
+    if price is None:
+        price = candidates[0].price if candidates else None
+    if price is None:
+        return None
+    price -= price % tick
+    demand = market_demand + sum(quantity for limit, quantity in bids.items() if limit >= price)
+    supply = market_supply + sum(quantity for limit, quantity in asks.items() if limit <= price)
+    return Clearing(price, demand, supply) if demand and supply else None
+
+
+def uncross(book: Book, price: i64, volume: i64, listener: TradeListener) -> None:
+    """Market orders first, then by price and time. The listener gets the buyer as the incoming order."""
+    while volume:
+        buyer, seller = _first(book.bids), _first(book.asks)
+        quantity = min(volume, min(buyer.remaining, seller.remaining))
+        volume -= quantity
+        book.reduce(buyer, quantity)
+        book.reduce(seller, quantity)
+        listener.traded(buyer, seller, price, quantity)
+
+
+def _crossing(ladder: Ladder, opposite: Ladder) -> dict[int, int]:
+    """The quantity at each price that something on the other side would trade at."""
+    best = opposite.best()
+    quantities: dict[int, int] = {}
+    for level in ladder.levels():
+        if opposite.unpriced.first is None and (best is None or not ladder.reaches(level, best.price)):
+            break
+        quantities[level.price] = level.quantity
+    return quantities
+
+
+def _best_candidates(bids: dict[int, int], asks: dict[int, int], demand: int, supply: int) -> list[Clearing]:
+    """Lowest price first."""
+    demand += sum(bids.values())
+    best: list[Clearing] = []
+    best_merit = (0, 0)
+    for price in sorted(bids.keys() | asks.keys()):
+        supply += asks.get(price, 0)
+        merit = (min(demand, supply), -abs(demand - supply))
+        if merit > best_merit:
+            best, best_merit = [], merit
+        if merit == best_merit and merit[0]:
+            best.append(Clearing(price, demand, supply))
+        demand -= bids.get(price, 0)
+    return best
+
+
+def _first(ladder: Ladder) -> BookOrder:
+    level = ladder.best() if ladder.unpriced.first is None else ladder.unpriced
+    assert level is not None and level.first is not None
+    return level.first

@@ -1,0 +1,110 @@
+"""Matches an order against orders in other books that together are its opposite.
+
+Contracts are the nodes of a graph, and cash is one more. Each book is an edge: an outright's joins it to cash, and
+a spread's joins its legs. To take u and give v costs the best rank of one side of the book between them: the ask's
+price, or minus the bid's. So a synthetic path is a path from what the order takes to what it gives, and its price
+is the sum of the ranks.
+"""
+
+from typing import Final, final
+
+from mypy_extensions import i64
+
+from matching.book import Book, TradeListener
+from matching.ladder import EMPTY, Board
+from matching.order import BookOrder, Level
+
+_NONE: Final = -1
+_UNREACHED: Final = EMPTY // 2  # a sum with an empty side in it is above this, whatever the other ranks
+
+
+@final
+class Network:
+    """Contracts are numbered from the nearest expiry, and cash comes last."""
+
+    def __init__(self, contracts: int, max_sides: int) -> None:
+        self.cash: i64 = contracts
+        self._size: i64 = contracts + 1
+        self._max_sides: i64 = max_sides
+        self._board = Board((contracts + 1) ** 2)
+        self._books: dict[int, tuple[Book, bool]] = {}  # by slot: the book, and whether its bids stand there
+        self._first: i64 = _NONE  # the nodes on the way, in the path last found
+        self._second: i64 = _NONE
+
+    def join(self, book: Book, bought: i64, sold: i64) -> None:
+        """The book of what buys one node and sells the other. Two nodes have one book between them at most."""
+        for slot, buys in ((bought * self._size + sold, False), (sold * self._size + bought, True)):
+            self._books[slot] = (book, buys)
+            book.side(buys).post_on(self._board, slot)
+
+    def best_rank(self, takes: i64, gives: i64) -> i64:
+        """Of the best synthetic path, or EMPTY. Ties go to fewer sides, then to the nearer expiries on the way."""
+        ranks, size = self._board.ranks, self._size
+        best: i64 = _UNREACHED
+        self._first = self._second = _NONE
+        for first in range(size if self._max_sides >= 2 else 0):
+            rank = ranks[takes * size + first] + ranks[first * size + gives]
+            if rank < best:
+                best, self._first = rank, first
+        for first in range(size if self._max_sides >= 3 else 0):
+            start = ranks[takes * size + first]
+            if start == EMPTY or first == gives:
+                continue
+            for second in range(size):
+                rank = start + ranks[first * size + second] + ranks[second * size + gives]
+                if rank <= best and second != takes and (rank < best or self._is_nearer(first, second)):
+                    best, self._first, self._second = rank, first, second
+        return EMPTY if self._first == _NONE else best
+
+    def best_quantity(self, takes: i64, gives: i64) -> i64:
+        """What the path last found can trade at its price."""
+        return min([self._level(slot).quantity for slot in self._slots(takes, gives)])
+
+    def match(self, book: Book, order: BookOrder, takes: i64, gives: i64, limit: i64, listener: TradeListener) -> bool:
+        """As `Book.match`. At one price the book's own orders go first."""
+        opposite = book.side(not order.buys)
+        while order.remaining:
+            rank = self.best_rank(takes, gives)
+            if min(rank, opposite.best_rank()) > limit * opposite.sign:
+                break
+            if opposite.best_rank() <= rank:
+                goes_on = book.match(order, min(rank, limit * opposite.sign) * opposite.sign, listener)
+            else:
+                goes_on = self._trade(book, order, self._slots(takes, gives), rank * opposite.sign, listener)
+            if not goes_on:
+                return False
+        return True
+
+    def _trade(self, book: Book, incoming: BookOrder, slots: list[int], price: i64, listener: TradeListener) -> bool:
+        path: list[BookOrder] = []
+        quantity = incoming.remaining
+        for slot in slots:
+            resting = self._level(slot).first
+            assert resting is not None
+            if incoming.self_match_key and incoming.self_match_key == resting.self_match_key:
+                return listener.self_matched(incoming, resting)
+            path.append(resting)
+            quantity = min(quantity, resting.remaining)
+        book.reduce(incoming, quantity)
+        for slot, resting in zip(slots, path, strict=True):
+            self._books[slot][0].reduce(resting, quantity)
+        listener.traded_through(incoming, path, price, quantity)
+        return True
+
+    def _is_nearer(self, first: i64, second: i64) -> bool:
+        if self._second == _NONE:
+            return False
+        nearest, nearest_so_far = min(first, second), min(self._first, self._second)
+        if nearest != nearest_so_far:
+            return nearest < nearest_so_far
+        return max(first, second) < max(self._first, self._second)
+
+    def _slots(self, takes: i64, gives: i64) -> list[int]:
+        nodes: list[int] = [node for node in (takes, self._first, self._second, gives) if node != _NONE]
+        return [nodes[at] * self._size + nodes[at + 1] for at in range(len(nodes) - 1)]
+
+    def _level(self, slot: int) -> Level:
+        book, buys = self._books[slot]
+        level = book.side(buys).best()
+        assert level is not None
+        return level
