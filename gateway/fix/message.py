@@ -94,10 +94,6 @@ class Message:
             matched += 1
         return matched == len(value)
 
-    def without_secrets(self) -> bytes:
-        """The frame, which `parse` has blanked."""
-        return self.frame
-
     def may_hold_secret(self) -> bool:
         if self.fault is not None or self.is_opaque:
             return True

@@ -1,1 +1,1 @@
-"""Fuzzing with atheris: python -m tests.fuzz session|storage [libFuzzer options]"""
+"""Fuzzing with atheris: python -m tests.fuzz codec|session|storage [libFuzzer options]"""

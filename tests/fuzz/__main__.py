@@ -1,4 +1,4 @@
-"""python -m tests.fuzz session|storage [libFuzzer options, such as -max_total_time=120]
+"""python -m tests.fuzz codec|session|storage [libFuzzer options, such as -max_total_time=120]
 
 Needs atheris and the interpreted build. A finding lands in crash-*: keep it as a test in test_harnesses.py.
 """
@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-if sys.argv[1:2] not in (["session"], ["storage"]):
+if sys.argv[1:2] not in (["codec"], ["session"], ["storage"]):
     sys.exit(__doc__)
 
 import atheris

@@ -2,7 +2,7 @@
 
 from random import Random
 
-from tests.fuzz import session, storage
+from tests.fuzz import codec, session, storage
 
 
 def mutants(harness, count):
@@ -13,6 +13,10 @@ def mutants(harness, count):
             at = random.randrange(len(data) + 1)
             data[at : at + random.randint(0, 2)] = random.choice([random.randbytes(1), random.choice(words)])
         yield bytes(data)
+
+
+def test_changed_messages_are_read_the_same_twice_and_show_no_password():
+    assert set(map(codec.run, mutants(codec, 2000))) >= {"valid", None, 0, 1, 2, 4, 5, 6, 11, 13, 16, 17}
 
 
 def test_the_session_corpus_gets_deep():
