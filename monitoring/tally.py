@@ -5,9 +5,12 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.journal.records import Step
-from gateway.venue.events import OrderEvent, Rejection
+from gateway.venue.events import OrderEvent, Rejection, Trade
 
-ORDER_EVENTS: Final = ["accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"]  # by kind
+ORDER_EVENTS: Final = [  # by kind
+    *("accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"),
+    *("triggered", "withheld", "reactivated"),
+]
 BUCKET_MICROSECONDS: Final = [10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 1_000_000]
 
 
@@ -44,6 +47,9 @@ class Tally:
             for event in step.events:
                 if isinstance(event, OrderEvent):
                     self._count_order_event(event)
+                elif isinstance(event, Trade):
+                    self.trades[event.symbol] = self.trades.get(event.symbol, 0) + 1
+                    self.traded_lots[event.symbol] = self.traded_lots.get(event.symbol, 0) + event.quantity
                 elif isinstance(event, Rejection):
                     key = (event.member, event.code)
                     self.rejections[key] = self.rejections.get(key, 0) + 1
@@ -54,7 +60,3 @@ class Tally:
         if counts is None:
             counts = self.order_events[terms.member] = [0] * len(ORDER_EVENTS)
         counts[event.kind] += 1
-        fill = event.fill
-        if fill is not None and terms.buys:
-            self.trades[terms.symbol] = self.trades.get(terms.symbol, 0) + 1
-            self.traded_lots[terms.symbol] = self.traded_lots.get(terms.symbol, 0) + fill.quantity

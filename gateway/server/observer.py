@@ -20,12 +20,12 @@ class Observer:
         self._tally = Tally()
         self.registry = CollectorRegistry()
         VenueCollector(self._tally, self._view).register_with(self.registry)
-        self._engine.on_commit = self._committed
+        self._engine.observers.append(self._committed)
 
     def is_ready(self) -> bool:
         return self._engine.core.acceptor.is_open and not self._driver.failure.done()
 
-    def _committed(self, batch: Batch, started: int, finished: int) -> None:
+    def _committed(self, batch: Batch, _: int, started: int, finished: int) -> None:
         self._tally.count_batch(batch.steps, started, finished)
 
     def _view(self) -> VenueView:
