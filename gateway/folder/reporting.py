@@ -1,26 +1,21 @@
 """The [reports] table of venue.toml, and the [ratios] table of a rulebook."""
 
-import stdnum.isin
-
 from gateway.folder import values
 from gateway.folder.section import Section
-from gateway.folder.values import Invalid
 from gateway.venue.reporting.settings import PositionLimit, RatioLimits, RatioRules, Reporting
 
 read_email = values.matching(
     r"(?=.{,254}\Z)[-\w.!#$%&'*+/=?^`{|}~]+@[-\w]+(\.[-\w]+)+", "must be an address like name@example.org"
 )
-_isin_shape = values.matching("[A-Z]{2}[A-Z0-9]{9}[0-9]", "an ISIN is 2 capitals, 9 capitals or digits, and a digit")
 _weight = values.whole(0, 100)
 _limit = values.whole(0, 10**12)
 
 
 def read_reporting(table: Section) -> Reporting:
-    table.allow("lei", "cut_off", "isins", "position_limits")
+    table.allow("lei", "cut_off", "position_limits")
     return Reporting(
         lei=table.get("lei", values.lei, ""),
         cut_off=table.get("cut_off", values.time_of_day, Reporting().cut_off),
-        isins=table.get("isins", _isins, {}),
         position_limits={name: _position_limit(limit) for name, limit in table.table("position_limits").named_tables()},
     )
 
@@ -39,26 +34,6 @@ def read_ratio_rules(table: Section, default: RatioRules) -> RatioRules:
         market_maker_limits=_ratio_limits(table, "market_maker_", default.market_maker_limits),
         warn_at=table.get("warn_at", values.whole(1, 100), default.warn_at),
     )
-
-
-def read_isin(value: object) -> str:
-    isin = _isin_shape(value)
-    if stdnum.isin.calc_check_digit(isin[:-1]) != isin[-1]:
-        raise Invalid("the ISIN's check digit does not match; look for a typing mistake")
-    return isin
-
-
-def _isins(value: object) -> dict[str, str]:
-    if not isinstance(value, dict):
-        raise Invalid("must be a table of symbols and ISINs, under the heading [reports.isins]")
-    symbols: dict[str, str] = {}
-    for symbol, isin in value.items():
-        try:
-            if symbols.setdefault(read_isin(isin), values.name(symbol)) != symbol:
-                raise Invalid(f"{symbols[isin]} has the same ISIN")
-        except Invalid as fault:
-            raise Invalid(f"{values.quoted(symbol)}: {fault}") from None
-    return {symbol: isin for isin, symbol in symbols.items()}
 
 
 def _ratio_limits(table: Section, prefix: str, default: RatioLimits) -> RatioLimits:

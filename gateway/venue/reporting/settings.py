@@ -36,5 +36,4 @@ class PositionLimit(Struct, frozen=True, kw_only=True):
 class Reporting(Struct, frozen=True, kw_only=True):
     lei: str = ""  # the venue's own
     cut_off: time = time(14)  # for amending a day's positions, on the next trading day
-    isins: dict[str, str] = field(default_factory=dict)  # by symbol
     position_limits: dict[str, PositionLimit] = field(default_factory=dict)  # by product
