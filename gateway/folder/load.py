@@ -9,46 +9,53 @@ from zoneinfo import ZoneInfo
 from gateway.errors import UserError
 from gateway.folder import serving, values
 from gateway.folder.doubts import find_doubts
+from gateway.folder.journal import read_journal
 from gateway.folder.markets import read_markets
 from gateway.folder.members import read_members, read_users
 from gateway.folder.model import Folder
+from gateway.folder.mqtt import read_mqtt
+from gateway.folder.reporting import read_reporting
 from gateway.folder.section import read_toml
 from gateway.folder.settlements import load_settlements
 from gateway.folder.short_codes import load_short_codes
+from gateway.folder.table import find_table
 from gateway.venue.settings import Settings
 
 DEFAULT_TIME_ZONE = "Europe/Berlin"
 
+_TABLES = ("fix", "http", "sftp", "mqtt", "journal", "reports", "markets", "members", "users")
 _mic = values.matching("[A-Z0-9]{4}", "a market identifier code is four capitals or digits")
 
 
 def load_folder(path: Path) -> Folder:
     """Raises UserError at the first fault."""
-    venue, codes, prices = path / "venue.toml", path / "short-codes.csv", path / "settlements.csv"
+    venue = path / "venue.toml"
     if not os.path.lexists(venue):
         raise UserError(
             f"{venue.absolute()}: not found; name a venue folder with --venue, or make one: wattgate init DIR"
         )
     top = read_toml(venue)
-    top.allow("comp_id", "mic", "time_zone", "fix", "http", "journal", "markets", "members", "users")
+    top.allow("comp_id", "mic", "time_zone", *_TABLES)
     comp_id, mic = top.require("comp_id", values.name, '"VENUE"'), top.require("mic", _mic, '"XXXX"')
     time_zone = top.get("time_zone", values.time_zone, DEFAULT_TIME_ZONE)
-    fix, http = serving.read_addresses(top.table("fix"), top.table("http"))
+    fix, http, sftp = serving.read_addresses(top)
     tls = serving.read_tls(top.table("fix"))
-    journal = serving.read_journal(top.table("journal"))
+    journal = read_journal(top.table("journal"))
     members = read_members(top.table("members"))
     users, logins = read_users(top.table("users"), members, tls)
+    codes, prices = find_table(path, "short-codes"), find_table(path, "settlements")
     settings = Settings(
         comp_id=comp_id,
         mic=mic,
         time_zone=time_zone,
         session_hours=serving.read_session_hours(top.table("fix"), time_zone),
         markets=read_markets(top.table("markets")),
+        partition=journal.partition,
+        reporting=read_reporting(top.table("reports")),
         members=tuple(members.values()),
         users=users,
-        # A link that leads nowhere is a fault, not an empty table.
-        short_codes=load_short_codes(codes, members) if os.path.lexists(codes) else (),
-        settlements=load_settlements(prices) if os.path.lexists(prices) else (),
+        short_codes=load_short_codes(codes, members) if codes else (),
+        settlements=load_settlements(prices) if prices else (),
     )
-    folder = Folder(path, settings, logins, fix, http, tls, journal)
+    folder = Folder(path, settings, logins, fix, http, tls, journal, mqtt=read_mqtt(top), sftp=sftp)
     return replace(folder, warnings=find_doubts(folder, datetime.now(ZoneInfo(time_zone)).date()))

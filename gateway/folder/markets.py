@@ -1,49 +1,86 @@
 """The [markets] of venue.toml."""
 
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
-from gateway.folder import values
+from msgspec.structs import replace
+
+from gateway.folder import calendar, values
+from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.rulebooks import BUILT_IN, load_rulebook
 from gateway.folder.section import Section
 from gateway.folder.values import Invalid
-from gateway.venue.contracts import Delivery, SymbolError, parse_contract
-from gateway.venue.settings import Contract, Market
+from gateway.venue.calendar.rules import ExchangeDays, Hours, ListingPlan
+from gateway.venue.calendar.series import MAX_CONTRACTS, most_planned
+from gateway.venue.calendar.symbols import contract_named, spread_legs, spread_of
+from gateway.venue.contracts import SymbolError
+from gateway.venue.settings import Contract, Market, Registration, Rulebook, Volatility
 
-_NO_CALENDAR = "the venue has no trading calendar"
+_KEYS = (
+    *("rulebook", "hours", "holidays", "extra_days", "contracts", "products", "listing", "spreads"),
+    *("throttle", "max_order_value", "max_order_volume", "volatility", "market_order_range", "ratios"),
+    *("unknown_short_codes", "uncertified_algos", "registration", "isins"),
+)
+_TOO_MANY = f"with its spreads and options the market would have more than {MAX_CONTRACTS} contracts"
+
+_choice = values.one_of("choice", ("reject", "accept"))
 
 
 def read_markets(section: Section) -> tuple[Market, ...]:
-    markets = []
+    tables = dict(section.named_tables())
+    markets = tuple(_market(name, table) for name, table in tables.items())
+    planned_in: dict[str, str] = {}
     listed_in: dict[str, str] = {}
-    for name, table in section.named_tables():
-        market = _market(name, table)
+    for market in markets:
+        for product in market.plan.products if market.plan else ():
+            if (other := planned_in.setdefault(product, market.name)) != market.name:
+                fault = f"{product} is also in the market {other}; list it in one only"
+                raise tables[market.name].error("products", fault)
+    for market in markets:
         for contract in market.contracts:
-            other = listed_in.setdefault(contract.symbol, name)
-            if other != name:
-                raise table.error("contracts", f"{contract.symbol} is also in the market {other}; list it in one only")
-        markets.append(market)
-    return tuple(markets)
+            other = planned_in.get(contract.product.removesuffix("-OPT"), "")
+            other = other or listed_in.setdefault(contract.symbol, market.name)
+            if other != market.name:
+                fault = f"{contract.symbol} is also in the market {other}; list it in one only"
+                raise tables[market.name].error("contracts", fault)
+    return markets
 
 
 def _market(name: str, table: Section) -> Market:
-    table.allow(
-        "rulebook", "hours", "contracts", "throttle", "max_order_value", "max_order_volume", "unknown_short_codes"
-    )
-    rulebook, delivery = load_rulebook(table.require("rulebook", partial(_rulebook_file, table), '"hudex-13-power"'))
-    if table.get("hours", values.text, None) != "always":
-        raise table.error("hours", f'{_NO_CALENDAR}, so a market must say hours = "always"')
-    if "contracts" not in table:
-        raise table.error("contracts", f"{_NO_CALENDAR}, so a market must list its symbols: contracts = [...]")
-    unknown_codes = table.get("unknown_short_codes", values.one_of("choice", ("reject", "accept")), "reject")
-    return Market(
+    table.allow(*_KEYS)
+    rulebook = _rulebook(table)
+    hours = _hours(table, rulebook)
+    spreads = values.list_of(values.one_of("kind of spread in the rulebook", rulebook.spreads), may_be_empty=True)
+    market = Market(
         name=name,
         rulebook=rulebook,
-        contracts=table.get("contracts", values.list_of(partial(_contract, delivery)), ()),
+        contracts=(),
+        hours=hours,
+        days=calendar.adjust_exchange_days(rulebook.days, table) if hours else ExchangeDays(),
+        plan=_plan(table, rulebook),
+        spreads=table.get("spreads", spreads, rulebook.spreads),
+        registration=_registration(table),
         throttle=table.get("throttle", values.throttle, None),
         max_order_value=table.get("max_order_value", values.order_value, None),
         max_order_volume=table.get("max_order_volume", values.order_volume, None),
-        accepts_unknown_short_codes=unknown_codes == "accept",
+        volatility=_volatility(table.table("volatility")) if "volatility" in table else None,
+        accepts_unknown_short_codes=table.get("unknown_short_codes", _choice, "reject") == "accept",
+        requires_certified_algos=table.get("uncertified_algos", _choice, "accept") == "reject",
+    )
+    if most_planned(market) > MAX_CONTRACTS:
+        raise table.error("products", f"{_TOO_MANY}; list fewer, or share them among markets")
+    market = replace(market, isins=_isins(table.table("isins"), market))
+    return replace(market, contracts=_named_contracts(table, market))
+
+
+def _rulebook(table: Section) -> Rulebook:
+    """With the figures that the market sets for itself."""
+    rulebook = load_rulebook(table.require("rulebook", partial(_rulebook_file, table), '"hudex-13-power"'))
+    return replace(
+        rulebook,
+        ratios=read_ratio_rules(table.table("ratios"), rulebook.ratios),
+        market_order_range=table.get("market_order_range", values.percent, rulebook.market_order_range),
     )
 
 
@@ -54,9 +91,85 @@ def _rulebook_file(table: Section, value: object) -> Path:
     return BUILT_IN[values.one_of("rulebook", BUILT_IN)(name)]
 
 
-def _contract(delivery: Delivery, value: object) -> Contract:
+def _hours(table: Section, rulebook: Rulebook) -> Hours | None:
+    mend = 'write "always", or a table like { trading = "08:00", closed = "18:00" }'
+    given = table.get("hours", lambda value: value, None)
+    if isinstance(given, dict):
+        time_zone = rulebook.hours.time_zone if rulebook.hours else rulebook.delivery.time_zone
+        return calendar.read_hours(table.table("hours"), time_zone)
+    if given is None and rulebook.hours is not None:
+        return rulebook.hours
+    if given != "always":
+        raise table.error("hours", f"{'the rulebook has none' if given is None else 'not understood'}; {mend}")
+    for key in ("holidays", "extra_days"):
+        if key in table:
+            raise table.error(key, 'with hours = "always" every day is a trading day; leave one of the two out')
+    return None
+
+
+def _plan(table: Section, rulebook: Rulebook) -> ListingPlan | None:
+    if "contracts" in table:
+        for key in ("products", "listing"):
+            if key in table:
+                raise table.error(key, "is for a market that the calendar lists; leave out this, or contracts")
+        return None
+    listing = table.table("listing")
+    listing.allow(*calendar.PLAN_KEYS)
+    base = replace(rulebook.plan, products=calendar.read_products(table, rulebook.delivery, rulebook.plan.products))
+    plan = calendar.read_plan(listing, base, rulebook.delivery, rulebook.options)
+    if not any(plan.futures.values()):
+        raise table.error("contracts", "nothing is listed; add contracts = [...], or listing.futures = { month = 6 }")
+    return plan
+
+
+def _volatility(table: Section) -> Volatility:
+    table.allow("range", "seconds")
+    return Volatility(
+        range=table.require("range", values.percent, "5"), seconds=table.get("seconds", values.whole(1, 86_400), 120)
+    )
+
+
+def _registration(market: Section) -> Registration | None:
+    default = Registration()
+    if isinstance(is_allowed := market.get("registration", lambda value: value, True), bool):
+        return default if is_allowed else None
+    table = market.table("registration")
+    table.allow("min_quantity", "max_quantity", "collar")
+    registration = Registration(
+        min_quantity=table.get("min_quantity", values.quantity, default.min_quantity),
+        max_quantity=table.get("max_quantity", values.quantity, default.max_quantity),
+        collar=table.get("collar", values.scaled(2, 0, 10_000), default.collar),
+    )
+    if registration.min_quantity > registration.max_quantity:
+        raise table.error("min_quantity", "must not be above max_quantity")
+    return registration
+
+
+def _isins(table: Section, market: Market) -> dict[str, str]:
+    symbols: dict[str, str] = {}
+    for symbol in table.keys(partial(_contract, market)):
+        if (other := symbols.setdefault(table.require(symbol, values.isin, ""), symbol)) != symbol:
+            raise table.error(symbol, f"{other} has the same ISIN")
+    return {symbol: isin for isin, symbol in symbols.items()}
+
+
+def _named_contracts(table: Section, market: Market) -> tuple[Contract, ...]:
+    """With the legs of its spreads, and the spreads that the market lists unasked."""
+    named = table.get("contracts", values.list_of(partial(_contract, market)), ())
+    contracts = {contract.symbol: contract for contract in named}
+    for contract in named:
+        if contract.legs and "/".join(reversed(contract.legs)) in contracts:
+            raise table.error("contracts", f"{contract.symbol} is also there the other way round; list one of the two")
+        contracts |= {leg: contract_named(leg, market) for leg in contract.legs if leg not in contracts}
+    pairs = list(islice(spread_legs(list(contracts.values()), market), MAX_CONTRACTS))
+    if len(contracts) + len(pairs) > MAX_CONTRACTS:
+        raise table.error("contracts", f"{_TOO_MANY}; list fewer, or say spreads = [] and name those that you want")
+    return (*contracts.values(), *(spread_of(bought, sold, market) for bought, sold in pairs))
+
+
+def _contract(market: Market, value: object) -> Contract:
     symbol = values.text(value)
     try:
-        return parse_contract(symbol, delivery)
+        return contract_named(symbol, market)
     except SymbolError as fault:
         raise Invalid(f"{values.quoted(symbol)} is no contract: {fault}") from None

@@ -5,15 +5,21 @@ from typing import get_args
 
 from gateway.folder import values
 from gateway.folder.model import Login, Tls
+from gateway.folder.reporting import read_email
 from gateway.folder.section import Section
 from gateway.folder.values import Invalid
 from gateway.passwords import is_password_hash
-from gateway.venue.settings import Member, Role, User
+from gateway.venue.settings import Member, Role, SelfMatchAction, User
 
 _ROLES: tuple[Role, ...] = get_args(Role)
 _USER_KEYS = ("member", "role", "fix", "cancel_on_disconnect")
 _ORDER_DEFAULT_KEYS = ("account", "trader", "decision_maker", "non_executing_broker", "purpose")
+_SELF_MATCH_KEYS = ("self_match_id", "self_match_cancels")
+_SELF_MATCH_ACTIONS: tuple[SelfMatchAction, ...] = get_args(SelfMatchAction)
 _LOGIN_KEYS = ("password_hash", "password_changed", "addresses", "certificate_name")
+_VENUE_ROLES = ("operator", "read-only", "clearing-house")  # they need no member
+_SESSION_ROLES = ("trader", "drop-copy", "market-data")  # they need FIX
+_FILE_ROLES = ("sftp", "clearing-house")  # they cannot have it
 
 _role = values.one_of("role", _ROLES)
 _purpose = values.one_of("purpose", ("speculative", "hedging"))
@@ -21,7 +27,14 @@ _common_name = values.matching(r"[^\x00-\x1f]{1,64}", "must be a certificate's c
 
 
 def read_members(section: Section) -> dict[str, Member]:
-    return {name: _member(name, table) for name, table in section.named_tables()}
+    tables = dict(section.named_tables())
+    members = {name: _member(name, table, values.one_of("member", tables)) for name, table in tables.items()}
+    for name, member in members.items():
+        clearer = members[member.clearing_member or name]
+        if clearer.clearing_member not in ("", clearer.name):
+            fault = f"{clearer.name} is itself cleared by {clearer.clearing_member}; name a member that clears itself"
+            raise tables[name].error("clearing_member", fault)
+    return members
 
 
 def read_users(
@@ -30,14 +43,24 @@ def read_users(
     read_member = values.one_of("member", members)
     users, logins = [], {}
     for name, table in section.named_tables():
-        table.allow(*_USER_KEYS, *_ORDER_DEFAULT_KEYS, *_LOGIN_KEYS)
-        users.append(_user(name, table, members[table.require("member", read_member, '"ALPHA"')]))
-        logins[name] = _login(table, tls)
+        table.allow(*_USER_KEYS, *_ORDER_DEFAULT_KEYS, *_SELF_MATCH_KEYS, *_LOGIN_KEYS)
+        role: Role = table.get("role", _role, "trader")
+        if role in _FILE_ROLES and "fix" in table:
+            raise table.error("fix", f"the role {role} has no FIX session; leave this out")
+        has_session = role in _SESSION_ROLES or "fix" in table
+        needs_member = has_session or role not in _VENUE_ROLES or "member" in table
+        member = table.require("member", read_member, '"ALPHA"') if needs_member else ""
+        if has_session:
+            users.append(_user(name, table, members[member], role))
+        logins[name] = _login(table, tls, role, member)
     return tuple(users), logins
 
 
-def _member(name: str, table: Section) -> Member:
-    table.allow("lei", "accounts", "throttle", "market_maker", "max_order_value", "max_order_volume")
+def _member(name: str, table: Section, read_member: values.Reader[str]) -> Member:
+    table.allow(
+        *("lei", "accounts", "throttle", "market_maker", "max_order_value", "max_order_volume"),
+        *("clearing_member", "reports_itself", "email"),
+    )
     return Member(
         name=name,
         lei=table.require("lei", values.lei, '"TEST00ALPHA000000074"'),
@@ -46,11 +69,13 @@ def _member(name: str, table: Section) -> Member:
         market_maker=table.get("market_maker", values.flag, False),
         max_order_value=table.get("max_order_value", values.order_value, None),
         max_order_volume=table.get("max_order_volume", values.order_volume, None),
+        clearing_member=table.get("clearing_member", read_member, ""),
+        reports_itself=table.get("reports_itself", values.flag, False),
+        email=table.get("email", read_email, ""),
     )
 
 
-def _user(name: str, table: Section, member: Member) -> User:
-    role: Role = table.get("role", _role, "trader")
+def _user(name: str, table: Section, member: Member, role: Role) -> User:
     if role == "trader":
         trader = table.require("trader", values.short_code, '"1001", the short code of who executes its orders')
     else:
@@ -66,10 +91,12 @@ def _user(name: str, table: Section, member: Member) -> User:
         decision_maker=table.get("decision_maker", values.short_code, trader),
         non_executing_broker=table.get("non_executing_broker", _broker, ""),
         hedging=table.get("purpose", _purpose, "speculative") == "hedging",
+        self_match_id=table.get("self_match_id", values.short_code, ""),
+        self_match_cancels=table.get("self_match_cancels", values.one_of("choice", _SELF_MATCH_ACTIONS), "resting"),
     )
 
 
-def _login(table: Section, tls: Tls | None) -> Login:
+def _login(table: Section, tls: Tls | None, role: Role, member: str) -> Login:
     if "certificate_name" in table and (tls is None or tls.client_ca is None):
         raise table.error("certificate_name", "needs client_ca under [fix.tls], to check certificates against")
     return Login(
@@ -77,6 +104,8 @@ def _login(table: Section, tls: Tls | None) -> Login:
         password_changed=table.get("password_changed", values.day, None),
         addresses=table.get("addresses", values.list_of(_network), ()),
         certificate_name=table.get("certificate_name", _common_name, None),
+        role=role,
+        member=member,
     )
 
 

@@ -4,8 +4,9 @@ from dataclasses import dataclass, field
 from datetime import date
 from ipaddress import IPv4Network, IPv6Network
 from pathlib import Path
-from typing import Literal
 
+from gateway.folder.journal import JournalOptions as JournalOptions
+from gateway.folder.mqtt import Broker
 from gateway.venue.settings import Settings
 
 
@@ -31,13 +32,8 @@ class Login:
     password_changed: date | None = None  # None: the day the venue first saw the hash
     addresses: tuple[IPv4Network | IPv6Network, ...] = ()  # empty: any
     certificate_name: str | None = None  # the common name that the client's certificate must have
-
-
-@dataclass(frozen=True)
-class JournalOptions:
-    durability: Literal["disk", "os"] = "disk"
-    segment_bytes: int = 64 << 20
-    snapshot_bytes: int = 256 << 20  # of journal between snapshots
+    role: str = "trader"
+    member: str = ""
 
 
 @dataclass(frozen=True)
@@ -50,6 +46,8 @@ class Folder:
     tls: Tls | None = None
     journal: JournalOptions = field(default_factory=JournalOptions)
     warnings: tuple[str, ...] = ()
+    mqtt: Broker | None = None
+    sftp: Address | None = None
 
     @property
     def data(self) -> Path:

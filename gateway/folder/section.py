@@ -51,6 +51,12 @@ class Section:
             raise self.error(key, f"must be a table, under the heading [{self._place(key)}]")
         return Section(self.file, entries, f"{self._place(key)}.")
 
+    def keys(self, check: Reader[object]) -> Iterator[str]:
+        """Of a table whose keys are the operator's to choose."""
+        for key in self._entries:
+            self._read(key, check, key)
+            yield key
+
     def named_tables(self) -> Iterator[tuple[str, "Section"]]:
         for key, entries in self._entries.items():
             if not isinstance(entries, dict):

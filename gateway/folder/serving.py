@@ -1,12 +1,12 @@
-"""The [fix], [http] and [journal] tables of venue.toml."""
+"""The [fix], [http] and [sftp] tables of venue.toml."""
 
 import re
 import ssl
 from ipaddress import ip_address
-from typing import Literal
+from itertools import combinations
 
 from gateway.folder import values
-from gateway.folder.model import Address, JournalOptions, Tls
+from gateway.folder.model import Address, Tls
 from gateway.folder.section import Section
 from gateway.folder.values import Invalid
 from gateway.venue.settings import SessionHours
@@ -14,21 +14,25 @@ from gateway.venue.settings import SessionHours
 LOOPBACK = "127.0.0.1"
 DEFAULT_FIX = Address(LOOPBACK, 9878)
 DEFAULT_HTTP = Address(LOOPBACK, 9880)
+DEFAULT_SFTP = Address(LOOPBACK, 9822)
 
-_DURABILITIES: tuple[Literal["disk", "os"], ...] = ("disk", "os")
 _LISTEN = re.compile(r"(?:(?:\[(?P<ipv6>[^\]\s]+)\]|(?P<host>[^:]*)):)?(?P<port>[0-9]{1,5})")
-_millionths_of_megabytes = values.scaled(6, "0.0625", 65_536)
 
 
-def read_addresses(fix: Section, http: Section) -> tuple[Address, Address]:
-    fix.allow("listen", "reset_time", "close_time", "time_zone", "tls")
-    http.allow("listen")
-    first, second = fix.get("listen", _address, DEFAULT_FIX), http.get("listen", _address, DEFAULT_HTTP)
-    hosts = ip_address(first.host), ip_address(second.host)
-    overlap = hosts[0].version == hosts[1].version and (hosts[0] == hosts[1] or any(h.is_unspecified for h in hosts))
-    if overlap and first.port == second.port != 0:
-        raise http.error("listen", f"port {second.port} is also the FIX port; give each its own")
-    return first, second
+def read_addresses(top: Section) -> tuple[Address, Address, Address | None]:
+    """Of FIX, HTTP and, if it is switched on, SFTP."""
+    top.table("fix").allow("listen", "reset_time", "close_time", "time_zone", "tls")
+    top.table("http").allow("listen")
+    top.table("sftp").allow("listen")
+    defaults = {"fix": DEFAULT_FIX, "http": DEFAULT_HTTP} | ({"sftp": DEFAULT_SFTP} if "sftp" in top else {})
+    addresses = {name: top.table(name).get("listen", _address, default) for name, default in defaults.items()}
+    for (name, first), (other, second) in combinations(addresses.items(), 2):
+        a, b = ip_address(first.host), ip_address(second.host)
+        overlap = a.version == b.version and (a == b or a.is_unspecified or b.is_unspecified)
+        if overlap and first.port == second.port != 0:
+            fault = f"port {second.port} is also the {name.upper()} port; give each its own"
+            raise top.table(other).error("listen", fault)
+    return addresses["fix"], addresses["http"], addresses.get("sftp")
 
 
 def read_session_hours(fix: Section, venue_time_zone: str) -> SessionHours | None:
@@ -55,20 +59,6 @@ def read_tls(fix: Section) -> Tls | None:
     )
     _try_tls_files(table, tls)
     return tls
-
-
-def read_journal(table: Section) -> JournalOptions:
-    table.allow("durability", "segment_megabytes", "snapshot_megabytes")
-    default = JournalOptions()
-    return JournalOptions(
-        durability=table.get("durability", values.one_of("durability", _DURABILITIES), default.durability),
-        segment_bytes=table.get("segment_megabytes", _bytes, default.segment_bytes),
-        snapshot_bytes=table.get("snapshot_megabytes", _bytes, default.snapshot_bytes),
-    )
-
-
-def _bytes(megabytes: object) -> int:
-    return (_millionths_of_megabytes(megabytes) << 20) // 10**6
 
 
 def _address(value: object) -> Address:

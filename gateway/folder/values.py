@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import TypeVar
 from zoneinfo import ZoneInfo, available_timezones
 
+import stdnum.isin
 import stdnum.lei
 
 from gateway.venue.prices import DECIMALS
@@ -81,6 +82,14 @@ def lei(value: object) -> str:
     return text(value)
 
 
+def isin(value: object) -> str:
+    if not re.fullmatch("[A-Z]{2}[A-Z0-9]{9}[0-9]", text(value)):
+        raise Invalid("an ISIN is 2 capitals, 9 capitals or digits, and a check digit")
+    if stdnum.isin.calc_check_digit(text(value)[:-1]) != text(value)[-1]:
+        raise Invalid("the ISIN's check digit does not match; look for a typing mistake")
+    return text(value)
+
+
 def one_of(what: str, known: Collection[Word]) -> Reader[Word]:
     words = {str(word): word for word in known}
 
@@ -92,11 +101,11 @@ def one_of(what: str, known: Collection[Word]) -> Reader[Word]:
     return read
 
 
-def list_of(read_item: Reader[Item]) -> Reader[tuple[Item, ...]]:
-    """At least one item, and none twice."""
+def list_of(read_item: Reader[Item], may_be_empty: bool = False) -> Reader[tuple[Item, ...]]:
+    """No item twice."""
 
     def read(value: object) -> tuple[Item, ...]:
-        if not isinstance(value, list) or not value:
+        if not isinstance(value, list) or not (value or may_be_empty):
             raise Invalid('must be a list of at least one item, like ["A", "B"]')
         positions: dict[Item, int] = {}
         for position, item in enumerate(value, 1):
@@ -137,6 +146,8 @@ def scaled(decimals: int, low: int | str, high: int) -> Reader[int]:
 
 
 price = scaled(DECIMALS, -MAX_PRICE, MAX_PRICE)
+percent = scaled(2, "0.01", 10_000)
+quantity = whole(1, 1_000_000)
 order_value = scaled(DECIMALS, "0.01", 10**12)
 order_volume = whole(1, 10**12)
 throttle = whole(1, 10**9)

@@ -10,7 +10,8 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 from zoneinfo import ZoneInfo
 
-from gateway.venue.settings import Contract, Period
+from gateway.venue.calendar.rules import Delivery, Period
+from gateway.venue.settings import Contract
 
 PRODUCT = re.compile(r"[A-Z][A-Z0-9]{0,15}(?:-BL|-PK)?")
 YEARS = range(2000, 2200)  # well inside what 64 bits of nanoseconds hold
@@ -21,15 +22,6 @@ _Days = tuple[date, date]  # the first delivery day, and the day after the last
 
 class SymbolError(ValueError):
     """A symbol that names no contract. The text says why, and does not repeat the symbol."""
-
-
-class Delivery(NamedTuple):
-    """What a rulebook lets a market list, and the clock that it is delivered by."""
-
-    time_zone: ZoneInfo
-    day_starts: int  # the hour
-    products: tuple[str, ...]
-    periods: tuple[Period, ...]
 
 
 def parse_contract(symbol: str, delivery: Delivery) -> Contract:
@@ -44,14 +36,33 @@ def parse_contract(symbol: str, delivery: Delivery) -> Contract:
     if int(match[1]) not in YEARS:
         raise SymbolError(f"the year must be from {YEARS[0]} to {YEARS[-1]}")
     days = form.days(int(match[1]), *match.groups()[1:])
-    start, end = (int(datetime.combine(day, time(delivery.day_starts), delivery.time_zone).timestamp()) for day in days)
+    hour = delivery.day_starts if "-" in product or delivery.gas_day_starts is None else delivery.gas_day_starts
+    start, end = (int(datetime.combine(day, time(hour), ZoneInfo(delivery.time_zone)).timestamp()) for day in days)
     return Contract(
         symbol=symbol,
+        product=product,
         period=form.period,
         delivery_start=start * 10**9,
         delivery_end=end * 10**9,
         hours=_peak_hours(*days) if product.endswith("-PK") else _whole_hours(end - start),
     )
+
+
+def symbol_delivering(product: str, period: Period, day: date) -> str:
+    """The contract of that period which delivers on the day; for a weekend, in its week."""
+    if period in ("week", "weekend"):
+        year, week, _ = day.isocalendar()
+        return f"{product}-{'W' if period == 'week' else 'WE'}-{year}-{week:02}"
+    season = f"{day.year}-SUM" if 4 <= day.month <= 9 else f"{day.year - (day.month < 4)}-WIN"
+    endings = {
+        "day": f"{'D' if '-' in product else 'DA'}-{day}",
+        "balance_of_month": f"BOM-{day}",
+        "month": f"M-{day.year}-{day.month:02}",
+        "quarter": f"Q-{day.year}-{(day.month + 2) // 3}",
+        "season": f"S-{season}",
+        "year": f"Y-{day.year}",
+    }
+    return f"{product}-{endings[period]}"
 
 
 def _peak_hours(first: date, end: date) -> int:

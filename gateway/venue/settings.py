@@ -9,13 +9,26 @@ from typing import Literal
 
 from msgspec import Struct
 
-Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month"]
+from gateway.venue.calendar import rules
+from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingPlan, OptionRules, SpreadKind
+from gateway.venue.reporting.settings import RatioRules, Reporting
+
+Period = rules.Period
 Validity = Literal["day", "gtc", "gtd", "ioc", "fok"]
 OrderType = Literal["limit", "market", "stop", "oco", "quote"]
 Instruction = Literal["post_only", "self_match_prevention", "withheld"]
 SelfMatchAction = Literal["incoming", "resting", "both"]
 CodeKind = Literal["person", "entity", "algo"]
-Role = Literal["trader", "drop-copy", "market-data", "risk", "operator"]
+Role = Literal["trader", "drop-copy", "market-data", "risk", "operator", "read-only", "sftp", "clearing-house"]
+BenchmarkRule = Literal["average_of_others", "weighted_others", "weighted_family", "nearest", "previous", "series"]
+
+
+class ObviousErrors(Struct, frozen=True, kw_only=True):
+    """How far from its reference a trade must be, at least, to be busted. A period left out has no such rule."""
+
+    from_settlement: dict[Period, int] = {}
+    from_benchmark: dict[Period, int] = {}
+    benchmark: dict[Period, BenchmarkRule] = {}
 
 
 class Rulebook(Struct, frozen=True, kw_only=True):
@@ -37,6 +50,15 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     instructions: tuple[Instruction, ...] = ("post_only", "self_match_prevention", "withheld")
     market_order_range: int = 500  # how far from the reference price a market order trades
     synthetic_sides: int = 3  # the most book sides in a synthetic path; 0: spreads trade in their own books only
+    spreads: tuple[SpreadKind, ...] = ()
+    options: OptionRules | None = None
+    delivery: Delivery = Delivery()
+    obvious_errors: ObviousErrors = ObviousErrors()
+    ratios: RatioRules = RatioRules()
+    # What a market's own days, hours and plan start from.
+    days: ExchangeDays = ExchangeDays()
+    hours: Hours | None = None
+    plan: ListingPlan = ListingPlan()
 
 
 class Contract(Struct, frozen=True, kw_only=True):
@@ -48,8 +70,12 @@ class Contract(Struct, frozen=True, kw_only=True):
     product: str = ""
     kind: Literal["future", "option", "spread"] = "future"
     legs: tuple[str, ...] = ()  # of a spread: what its buyer buys, and sells. Both are listed in its market.
-    last_trading_day: date | None = None
+    last_trading_day: date = date.max
     isin: str = ""
+    # Of an option, which has its future's delivery and hours.
+    underlying: str = ""
+    is_call: bool = False
+    strike: int = 0
 
 
 class Volatility(Struct, frozen=True, kw_only=True):
@@ -59,15 +85,30 @@ class Volatility(Struct, frozen=True, kw_only=True):
     seconds: int
 
 
+class Registration(Struct, frozen=True, kw_only=True):
+    """The limits of a trade that is agreed off the book."""
+
+    min_quantity: int = 1
+    max_quantity: int = 10_000
+    collar: int = 5000  # from the settlement price; 0: none
+
+
 class Market(Struct, frozen=True, kw_only=True):
     name: str
     rulebook: Rulebook
-    contracts: tuple[Contract, ...]
+    contracts: tuple[Contract, ...]  # those that the operator named; `Directory.listings` has all of today's
     throttle: int | None = None  # all members together
     max_order_value: int | None = None
     max_order_volume: int | None = None  # MWh
     accepts_unknown_short_codes: bool = False
     volatility: Volatility | None = None
+    registration: Registration | None = Registration()
+    requires_certified_algos: bool = False
+    hours: Hours | None = None  # None: always open
+    days: ExchangeDays = ExchangeDays()
+    plan: ListingPlan | None = None  # set if the calendar lists its contracts
+    spreads: tuple[SpreadKind, ...] = ()  # the kinds that are listed unasked
+    isins: dict[str, str] = {}  # by symbol
 
 
 class Member(Struct, frozen=True, kw_only=True):
@@ -78,6 +119,9 @@ class Member(Struct, frozen=True, kw_only=True):
     market_maker: bool = False
     max_order_value: int | None = None
     max_order_volume: int | None = None
+    clearing_member: str = ""  # empty: it clears itself
+    reports_itself: bool = False
+    email: str = ""
 
 
 class User(Struct, frozen=True, kw_only=True):
@@ -125,6 +169,7 @@ class Settings(Struct, frozen=True, kw_only=True):
     time_zone: str = "Europe/Berlin"  # the trading day is the date here
     partition: int = 0  # of an exchange that runs as several processes; it sets their ids apart
     session_hours: SessionHours | None = None
+    reporting: Reporting = Reporting()
     markets: tuple[Market, ...] = ()
     members: tuple[Member, ...] = ()
     users: tuple[User, ...] = ()

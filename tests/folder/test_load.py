@@ -6,8 +6,9 @@ import msgspec
 import pytest
 import trustme
 
+from gateway.folder.journal import JournalOptions
 from gateway.folder.load import load_folder
-from gateway.folder.model import Address, JournalOptions, Login, Tls
+from gateway.folder.model import Address, Login, Tls
 from gateway.venue.settings import Member, SessionHours, Settings, User
 from tests.folder.samples import ALPHA_LEI, BETA_LEI, CODES, HASH, refusal, write_folder
 
@@ -16,7 +17,7 @@ def test_defaults(tmp_path):
     folder = load_folder(write_folder(tmp_path))
     assert (folder.fix, folder.http) == (Address("127.0.0.1", 9878), Address("127.0.0.1", 9880))
     assert (folder.tls, folder.journal, folder.warnings) == (None, JournalOptions(durability="disk"), ())
-    assert folder.logins == {"ALPHA1": Login(HASH)}
+    assert folder.logins == {"ALPHA1": Login(HASH, member="ALPHA")}
     assert folder.settings.session_hours is None
     assert folder.settings.members == (Member(name="ALPHA", lei=ALPHA_LEI, accounts=("A1", "A2")),)
     assert folder.settings.users == (
@@ -56,7 +57,7 @@ def test_a_users_options(tmp_path):
     assert (user.trader, user.account, user.decision_maker, user.non_executing_broker) == ("1001", "A2", "D7", BETA_LEI)
     assert (user.hedging, user.cancel_on_disconnect) == (True, True)
     networks = ip_network("192.0.2.7/32"), ip_network("2001:db8::/32")
-    assert folder.logins["ALPHA1"] == Login(HASH, date(2026, 2, 3), networks)
+    assert folder.logins["ALPHA1"] == Login(HASH, date(2026, 2, 3), networks, member="ALPHA")
 
 
 def test_only_a_trader_needs_a_trader_code(tmp_path):
@@ -149,8 +150,6 @@ def test_saved_by_notepad(tmp_path, encoding):
         ("journal", "segment_megabytes", "0.06", "journal.segment_megabytes: must be a number from 0.0625"),
         ("market", "rulebook", '"hudex13-gas"', "rulebook: unknown rulebook 'hudex13-gas'; did you mean hudex-13-gas?"),
         ("market", "rulebook", '"gone.toml"', "markets.power.rulebook: there is no file 'gone.toml'"),
-        ("market", "hours", None, "markets.power.hours: the venue has no trading calendar, so a market must say hours"),
-        ("market", "contracts", None, "markets.power.contracts: the venue has no trading calendar"),
         ("market", "contracts", "[]", "markets.power.contracts: must be a list of at least one"),
         ("market", "contracts", '["MGP-Y-2028"]', "contracts: item 1: 'MGP-Y-2028' is no contract: the rulebook's"),
         ("market", "contracts", '["HU-BL-Y-2028", "HU-BL-Y-2028"]', "contracts: item 2 repeats item 1"),

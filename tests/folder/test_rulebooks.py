@@ -20,7 +20,8 @@ GAS = ("month", "quarter", "season", "year", "balance_of_month")
     ],
 )
 def test_the_published_figures(name, max_price, sane, collar):
-    rulebook, delivery = load_rulebook(BUILT_IN[name])
+    rulebook = load_rulebook(BUILT_IN[name])
+    delivery = rulebook.delivery
     periods, distance, hour = (GAS, (5, 5, 10, 10, 10), 6) if "gas" in name else (POWER, (50, 50, 10, 5, 5, 5), 0)
     assert (rulebook.name, rulebook.currency, rulebook.throttle) == (name, "EUR", 100)
     assert (rulebook.tick, rulebook.min_price, rulebook.max_price) == (10_000, 10_000, max_price * 10**6)

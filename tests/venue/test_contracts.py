@@ -1,14 +1,15 @@
 from datetime import UTC, date, datetime, timedelta
 from typing import get_args
-from zoneinfo import ZoneInfo
 
 import pytest
+from msgspec.structs import replace
 
-from gateway.venue.contracts import Delivery, SymbolError, parse_contract
+from gateway.venue.calendar.rules import Delivery
+from gateway.venue.contracts import SymbolError, parse_contract
 from gateway.venue.settings import Period
 
-POWER = Delivery(ZoneInfo("Europe/Budapest"), 0, ("HU-BL", "HU-PK", "DE-BL"), get_args(Period))
-GAS = Delivery(ZoneInfo("Europe/Budapest"), 6, ("MGP", "TTF"), get_args(Period))
+POWER = Delivery(time_zone="Europe/Budapest", products=("HU-BL", "HU-PK", "DE-BL"), periods=get_args(Period))
+GAS = replace(POWER, day_starts=6, products=("MGP", "TTF"))
 
 
 def contract(symbol):
@@ -108,9 +109,9 @@ def test_impossible_symbols(symbol, reason):
 
 def test_only_the_rulebooks_periods_exist():
     with pytest.raises(SymbolError, match=r"periods: M \(month\)$"):
-        parse_contract("HU-BL-Y-2028", POWER._replace(periods=("month",)))
+        parse_contract("HU-BL-Y-2028", replace(POWER, periods=("month",)))
 
 
 def test_half_hours_are_not_rounded_away():
     with pytest.raises(SymbolError, match="whole number of hours"):
-        parse_contract("HU-BL-M-2028-04", POWER._replace(time_zone=ZoneInfo("Australia/Lord_Howe")))
+        parse_contract("HU-BL-M-2028-04", replace(POWER, time_zone="Australia/Lord_Howe"))
