@@ -151,9 +151,12 @@ def _attributes(message: Message) -> dict[int, bool]:
 
 
 def _capacity(message: Message) -> str:
-    stated = {meanings.get(message.text(tag), "") for tag, meanings in _CAPACITIES.items() if message.has(tag)}
-    if "" in stated:
-        raise Refusal(UNSUPPORTED, "Rule80A (47) must be A, I, P or W")
+    stated: set[str] = set()
+    for tag, meanings in _CAPACITIES.items():
+        if message.has(tag):
+            if message.text(tag) not in meanings:
+                raise Refusal(UNSUPPORTED, f"the capacity in tag {tag} must be one of {', '.join(sorted(meanings))}")
+            stated.add(meanings[message.text(tag)])
     if len(stated) > 1:
         raise Refusal(UNSUPPORTED, "OrderCapacity (528) and Rule80A (47) disagree")
     return stated.pop() if stated else ""

@@ -9,6 +9,8 @@ from gateway.fix import faults
 from gateway.fix.message import Message
 from gateway.venue import events
 from gateway.venue.events import OrderEvent, Rejection
+from gateway.venue.refusal import DUPLICATE_ORDER
+from gateway.venue.requests import Request
 
 
 @final
@@ -39,8 +41,17 @@ class OrderEntry(Service):
             if request.kind == events.CANCEL and session.link is not None:
                 session.link.flood_count -= 1  # pulling orders is never a flood
         elif isinstance(answer, Rejection):
-            desk.reporter.reject(answer, message, request.route)
+            self._refuse(desk, message, request, answer)
         floor.announce(happened, 1)
+
+    def _refuse(self, desk: Desk, message: Message, request: Request, rejection: Rejection) -> None:
+        """FIX asks that a possible resend of a live order be told how that order stands."""
+        order = self._floor.venue.directory.traders[desk.user].live.get(request.client_order_id)
+        if request.first_sent and order is not None and rejection.code == DUPLICATE_ORDER:
+            event = order.event(rejection.number, events.ACCEPTED, note=f"{rejection.code}: {rejection.text}")
+            desk.reporter.report_status(event, request.route)
+        else:
+            desk.reporter.reject(rejection, message, request.route)
 
     def disconnected(self, desk: Desk) -> None:
         trader = self._floor.venue.directory.traders.get(desk.user)

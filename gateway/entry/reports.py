@@ -82,6 +82,16 @@ class Reporter:
             for leg in fill.legs:
                 self._report_leg(event, fill, leg, route, exec_type, more)
 
+    def report_status(self, event: OrderEvent, route: bytes, more: bytes = b"") -> None:
+        """How the order stands. Nothing has happened to it."""
+        status = status_after(event)
+        shown = ord_status(event, status)
+        out = self.start_report(route, event.number, shown if self._has_transaction_type else b"I", shown, b"3")
+        write_order(out, event, status)
+        out.text(event.note)
+        out.raw(more)
+        self._sender.send()
+
     def reject(self, event: Rejection, request: Message, route: bytes) -> None:
         if event.request == events.NEW:
             out = self._start_order_reject(event, request, route)

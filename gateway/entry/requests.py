@@ -92,12 +92,12 @@ def _read_validity(message: Message, request: Request) -> None:
         request.validity = VALIDITIES.get(message.get(tags.TIME_IN_FORCE), "")
         if not request.validity:
             raise Refusal(UNSUPPORTED, "TimeInForce (59) must be 0, 1, 3, 4 or 6")
-        if request.validity == "gtd":
-            if message.has(tags.EXPIRE_TIME) or not message.has(tags.EXPIRE_DATE):
-                raise Refusal(UNSUPPORTED, "TimeInForce 6 takes an ExpireDate (432), and no ExpireTime (126)")
-            request.expire_date = date.fromisoformat(message.text(tags.EXPIRE_DATE))
-        elif request.validity == "gtc" and (message.has(tags.EXPIRE_TIME) or message.has(tags.EXPIRE_DATE)):
-            raise Refusal(UNSUPPORTED, "TimeInForce 1 does not expire: use 6 with an ExpireDate (432)")
+    if request.validity == "gtd":
+        if message.has(tags.EXPIRE_TIME) or not message.has(tags.EXPIRE_DATE):
+            raise Refusal(UNSUPPORTED, "TimeInForce 6 takes an ExpireDate (432), and no ExpireTime (126)")
+        request.expire_date = date.fromisoformat(message.text(tags.EXPIRE_DATE))
+    elif message.has(tags.EXPIRE_TIME) or message.has(tags.EXPIRE_DATE):
+        raise Refusal(UNSUPPORTED, "only TimeInForce (59) 6 has an expiry, as an ExpireDate (432)")
 
 
 def _order_type(message: Message) -> str:

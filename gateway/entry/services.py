@@ -5,6 +5,7 @@ from gateway.entry.market.service import MarketInformation
 from gateway.entry.members.service import MemberServices
 from gateway.entry.notices import Notices
 from gateway.entry.order_entry import OrderEntry
+from gateway.entry.quotes import Quotes
 from gateway.entry.ratios import RatioWarnings
 from gateway.fix.clock import Clock
 from gateway.venue.exchange import Exchange
@@ -14,6 +15,7 @@ def open_floor(exchange: Exchange, clock: Clock) -> Floor:
     floor = Floor(exchange, clock)
     members = MemberServices(floor)
     floor.offer(OrderEntry(floor, mass_cancels=members))
+    floor.offer(Quotes(floor))
     floor.offer(members)
     floor.offer(MarketInformation(floor))
     floor.offer(Notices(floor))

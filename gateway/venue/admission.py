@@ -21,13 +21,17 @@ _CLOCK_MARGIN: Final = 120_000_000_000
 _ENDINGS: Final = {events.FILLED: "is filled", events.WAS_CANCELLED: "is cancelled", events.HAS_EXPIRED: "has expired"}
 
 
-def check_sender(request: Request, trader: Trader, directory: Directory, register: Register, now: i64) -> None:
+def check_role(trader: Trader) -> None:
     if not trader.may_trade:
         raise Refusal(refusal.NOT_PERMITTED, f"a {trader.user.role} user cannot trade")
-    if request.kind != events.CANCEL and not request.agent:
-        listing = directory.listings.get(request.symbol)
-        controls.pass_throttles(trader.firm, directory.throttle_limit(trader.firm, listing), listing, now)
+
+
+def check_sender(request: Request, trader: Trader, directory: Directory, register: Register, now: i64) -> None:
+    check_role(trader)
     used_by = register.order_id(trader, request.client_order_id)
+    # A member whose resent order is called throttled would send it under a new id, and have it twice.
+    if request.kind != events.CANCEL and not request.agent and not (used_by and request.first_sent):
+        controls.pass_throttles(trader.firm, request.symbol, directory, now)
     if used_by:
         raise Refusal(refusal.DUPLICATE_ORDER, f"ClOrdID {request.client_order_id} was used for order {used_by}")
     if request.kind == events.NEW and 0 < request.first_sent < directory.day_start + _CLOCK_MARGIN:

@@ -5,6 +5,7 @@ from datetime import date
 from mypy_extensions import i64
 
 from gateway.venue import instructions, refusal
+from gateway.venue.directory import Directory
 from gateway.venue.events import PLAIN
 from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Firm
@@ -14,8 +15,10 @@ from gateway.venue.requests import Request
 from matching.order import Level
 
 
-def pass_throttles(firm: Firm, limit: i64, listing: Listing | None, now: i64) -> None:
+def pass_throttles(firm: Firm, symbol: str, directory: Directory, now: i64) -> None:
     """Counts the request, unless it is one too many."""
+    listing = directory.listings.get(symbol)
+    limit = directory.throttle_limit(firm, listing)
     if firm.throttle.used(now) >= limit:
         raise Refusal(refusal.THROTTLED, f"the member is at its limit of {limit} orders a second")
     if listing is not None and listing.segment.throttle_limit:

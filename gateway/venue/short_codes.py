@@ -47,6 +47,9 @@ class ShortCodes:
         )
         if execution is None:
             raise Refusal(SHORT_CODE, "the order has no execution maker, and the user has no default")
+        is_algo_decided = decision is not None and decision.kind == "algo"
+        if claim.algorithmic and claim.execution_maker is None and execution.kind == "person" and is_algo_decided:
+            execution = decision or execution  # HUDEX 2.2 j): always the Algo ID, and so never the default person
         if client is not None and claim.decision_maker is not None and claim.decision_maker.code in _NOBODY:
             decision = None  # the client decided
         claim.attribution = Attribution(
@@ -110,6 +113,8 @@ def restate(attribution: Attribution, echo: bytes) -> Claim:
     claim.client = unresolved(attribution.client)
     claim.execution_maker = unresolved(attribution.execution_maker)
     claim.decision_maker = unresolved(attribution.decision_maker)
+    if attribution.algorithmic and attribution.execution_maker.kind == "person" and claim.decision_maker is not None:
+        claim.decision_maker = Party(claim.decision_maker.code, "algo")  # which an unmapped code would not show
     claim.non_executing_broker = unresolved(attribution.non_executing_broker)
     claim.capacity = attribution.capacity
     claim.algorithmic = attribution.algorithmic and attribution.execution_maker.kind != "person"
@@ -128,19 +133,18 @@ def _capacity(claim: Claim, client: Party | None, execution: Party) -> str:
 
 
 def _is_algorithmic(claim: Claim, execution: Party, decision: Party | None) -> bool:
-    makers = ((claim.execution_maker, execution), (claim.decision_maker, decision))
     has_algo = any(
         # A code that is yet to be mapped is taken at the member's word.
-        party.kind == "algo" or (party.kind == "unmapped" and _is_said_to_be_algo(stated, claim))
-        for stated, party in makers
-        if stated is not None and party is not None
+        party.kind == "algo" or (party.kind == "unmapped" and _is_said_to_be_algo(stated or party, claim))
+        for stated, party in ((claim.execution_maker, execution), (claim.decision_maker, decision))
+        if party is not None
     )
     if claim.algorithmic and not has_algo:
         raise Refusal(SHORT_CODE, "an algorithmic order needs an Algo ID")
-    if claim.algorithmic and claim.execution_maker is not None and execution.kind == "person":
+    if claim.algorithmic and execution.kind == "person":
         raise Refusal(SHORT_CODE, f"the execution maker of an algorithmic order is {execution.code}, a person")
-    return has_algo or any(party is not None and party.kind == "algo" for _, party in makers)
+    return has_algo
 
 
 def _is_said_to_be_algo(stated: Party, claim: Claim) -> bool:
-    return stated.kind == "algo" or (claim.algorithmic and not stated.kind)
+    return stated.kind == "algo" or (claim.algorithmic and stated.kind in ("", "unmapped"))

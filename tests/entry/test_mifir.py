@@ -202,14 +202,12 @@ def test_reports_echo_the_data_as_it_was_spelt_and_no_identifier_leaves(rig):
     assert [448 in report or "ALPHA" in repr(report) for report in other.drain()] == [False, False]
 
 
-@pytest.mark.xfail(strict=True, reason="only a stated execution maker is checked")
 def test_an_algorithmic_order_does_not_take_a_person_as_its_execution_maker_by_default(rig):
     """HUDEX 2.2 j): always the Algo ID. Either answer will do, but not a record that is rejected when spelt out."""
     if outcome(rig.log_on("ALPHA1"), more="8015=4|20122=7001|") != "short_code":
         assert last_terms(rig).attribution.execution_maker == ALGORITHM
 
 
-@pytest.mark.xfail(strict=True, reason="only a stated Algo ID counts")
 def test_a_users_default_algorithm_serves_an_order_flagged_as_algorithmic(rig):
     edit(rig.folder / "venue.toml", 'trader = "1001"', 'trader = "7001"')
     rig.restart()
@@ -218,7 +216,6 @@ def test_a_users_default_algorithm_serves_an_order_flagged_as_algorithmic(rig):
     assert attributed(member, "8015=4|") == BY_ALGORITHM
 
 
-@pytest.mark.xfail(strict=True, reason="the kept claim forgets that the unmapped code is an algorithm")
 def test_a_replace_keeps_the_algorithmic_flag_of_an_unmapped_decision_maker(new_rig):
     rig = new_rig(markets=ACCEPTING)
     member = rig.log_on("ALPHA1")
@@ -228,6 +225,5 @@ def test_a_replace_keeps_the_algorithmic_flag_of_an_unmapped_decision_maker(new_
     assert last_terms(rig).attribution == before
 
 
-@pytest.mark.xfail(strict=True, reason="the text blames Rule80A")
 def test_an_unsupported_capacity_is_named_by_its_own_tag(rig):
     assert "528" in rig.log_on("BETA2").ask("D", order("a", "buy", 1, "100", "528=M|"), "58=unsupported")[58]

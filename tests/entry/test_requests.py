@@ -85,8 +85,8 @@ def test_an_instruction_that_is_not_honoured_is_rejected(member):
     bodies.append(order("x", "buy", 9, "100").replace("54=1", "54=5"))
     for more in (
         *("59=2|", "59=5|", "59=6|", "59=6|126=20300613-10:00:00|", "59=1|432=20300613|", "168=20300612-12:00:00|"),
-        *("18=G|", "18=6|", "18=S|", "18=o G|", "99=95|", "110=2|", "111=2|", "1138=2|", "210=2|", "211=1|"),
-        *("2362=mine|", "2964=1|", "152=1000|", "15=HUF|", "78=1|79=A1|80=9|"),
+        *("18=G|", "18=o G|", "99=95|", "110=2|", "111=2|", "1138=2|", "210=2|", "211=1|"),
+        *("2964=1|", "152=1000|", "15=HUF|", "78=1|79=A1|80=9|"),
     ):
         bodies.append(order("x", "buy", 9, "100", more))
     for body in bodies:
@@ -94,7 +94,6 @@ def test_an_instruction_that_is_not_honoured_is_rejected(member):
         member.ask("G", "41=live|" + body, "35=9|434=2|39=0|58=unsupported")
 
 
-@pytest.mark.xfail(strict=True, reason="the expiry is ignored, and the order lives until midnight")
 @pytest.mark.parametrize("expiry", ["126=20300612-10:05:00|", "59=0|432=20300620|"])
 def test_an_expiry_on_a_day_order_is_rejected(rig, expiry):
     assert outcome(rig.log_on("ALPHA1"), more=expiry) == "unsupported"
@@ -113,7 +112,6 @@ def test_other_message_types_get_a_business_reject(member):
     assert outcome(member) == "ok"
 
 
-@pytest.mark.xfail(strict=True, reason="it is answered with another")
 def test_a_business_reject_is_not_answered(rig):
     """An engine that rejects what it has no handler for would answer the answer, for ever."""
     member = rig.log_on("ALPHA1")

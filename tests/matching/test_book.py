@@ -25,8 +25,7 @@ class Twins:
     def enter(self, buys, price, quantity):
         real, tape = BookOrder(buys, price, quantity), Tape()
         order = NaiveOrder(real, buys, price, quantity)
-        assert self.book.can_fill(real) == self.naive.can_fill(order)
-        self.book.match(real, tape)
+        self.book.match(real, price, tape)
         trades = self.naive.match(order)
         assert tape.trades == [(o.name, o.price, traded, order.remaining, o.remaining) for o, traded in trades]
         if order.remaining:

@@ -159,7 +159,6 @@ def test_a_possible_resend_from_an_earlier_day_is_rejected(rig, member):
     member.ask("D", body, "150=8|58=duplicate_order")
 
 
-@pytest.mark.xfail(strict=True, reason="the answer says that the live order is rejected")
 def test_a_possible_resend_of_a_live_order_is_told_how_it_stands(member, other):
     order_id = member.ask("D", order("a", "buy", 10, "100"), "150=0")[37]
     take(other, "sell", 4)
@@ -167,7 +166,6 @@ def test_a_possible_resend_of_a_live_order_is_told_how_it_stands(member, other):
     member.ask("D", "97=Y|" + order("a", "buy", 10, "100"), f"35=8|11=a|37={order_id}|39=1|14=4|151=6")
 
 
-@pytest.mark.xfail(strict=True, reason="the throttle is checked before the ClOrdID")
 def test_a_possible_resend_of_a_live_order_is_never_called_throttled(new_rig):
     """The member would send it once more under a new id, and have it twice."""
     member = new_rig(more={"members.ALPHA": "throttle = 1"}).log_on("ALPHA1")

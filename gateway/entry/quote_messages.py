@@ -1,0 +1,184 @@
+"""Reads quotes, and writes their acknowledgements. FIX 4.2 has one message for all of those."""
+
+from itertools import groupby
+from typing import Final, final
+
+from msgspec.structs import replace
+
+from gateway.entry.mifir import ClaimReader
+from gateway.entry.requests import MAX_CLIENT_ORDER_ID, MAX_ROUTE, lots_at, price_at, read_instructions
+from gateway.fix import tags
+from gateway.fix.message import Message
+from gateway.fix.routing import return_route
+from gateway.fix.sender import Sender
+from gateway.fix.writer import Writer
+from gateway.venue import events, refusal
+from gateway.venue.order import Order
+from gateway.venue.prices import show_price
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+from gateway.venue.requests import Request
+
+MAX_ENTRIES: Final = 1000
+
+# QuoteStatus (297)
+ACCEPTED: Final = 0
+_REJECTED: Final = 5
+_REMOVED_FROM_MARKET: Final = 6
+_NOT_FOUND: Final = 9
+
+# QuoteRejectReason (300) and QuoteEntryRejectReason (368), in the values that every version has
+_REASONS: Final = {
+    refusal.UNKNOWN_SYMBOL: 1,
+    refusal.MARKET_CLOSED: 2,
+    refusal.QUANTITY: 3,
+    refusal.ORDER_VALUE: 3,
+    refusal.TRADING_LIMIT: 3,
+    refusal.THROTTLED: 3,
+    refusal.UNKNOWN_ORDER: 5,
+    refusal.PRICE_TICK: 8,
+    refusal.PRICE_RANGE: 8,
+    refusal.PRICE_COLLAR: 8,
+}
+_NOT_AUTHORISED: Final = 9
+
+
+@final
+class Entry:
+    """Where one quote's fields stand in the message."""
+
+    def __init__(self, set_id: bytes) -> None:
+        self.set_id = set_id
+        self.id = ""
+        self.symbol = ""
+        self.places: dict[int, int] = {}
+
+
+def read_entries(message: Message) -> list[Entry]:
+    """A Quote is its own one entry."""
+    first_tag = {tags.QUOTE: tags.BEGIN_STRING, tags.MASS_QUOTE: tags.QUOTE_ENTRY_ID}.get(message.type, tags.SYMBOL)
+    entries: list[Entry] = []
+    set_id = b""
+    for index in range(message.count):
+        tag = int(message.tags[index])
+        if tag == tags.QUOTE_SET_ID:
+            set_id = message.value_at(index)
+        elif tag == first_tag:
+            entries.append(Entry(set_id))
+        if entries:
+            entries[-1].places.setdefault(tag, index)
+    if not 0 < len(entries) <= MAX_ENTRIES:
+        raise Refusal(UNSUPPORTED, f"the message must have 1 to {MAX_ENTRIES} entries")
+    for entry in entries:
+        entry.id = _text(message, entry, tags.QUOTE_ENTRY_ID) or message.text(tags.QUOTE_ID)
+        entry.symbol = _text(message, entry, tags.SYMBOL)
+    return entries
+
+
+def read_quote(message: Message, entry: Entry, claims: ClaimReader) -> tuple[Request, Request]:
+    """The bid and the offer. If they cannot be read, the bid has the refusal."""
+    bid, offer = (Request(events.NEW, entry.id, entry.symbol, claims.unstated) for _ in range(2))
+    bid.buys = True
+    try:
+        _refuse_unsupported(message, entry)
+        _read_side(message, entry, bid, tags.BID_PX, tags.BID_SIZE, tags.DEF_BID_SIZE)
+        _read_side(message, entry, offer, tags.OFFER_PX, tags.OFFER_SIZE, tags.DEF_OFFER_SIZE)
+        for request in (bid, offer):
+            read_instructions(message, request, "limit")
+            request.instructions = replace(request.instructions, is_quote=True)
+            request.account = message.text(tags.ACCOUNT)
+            request.currency = _text(message, entry, tags.CURRENCY)
+            request.route = return_route(message)
+            request.claim = claims.read(message)
+    except Refusal as unreadable:
+        bid.refusal = Refusal(unreadable.code, unreadable.text)
+    return bid, offer
+
+
+def acknowledge(sender: Sender, message: Message, count: int, refused: list[tuple[Entry, Refusal]]) -> None:
+    """It lists the entries that were refused. The others stand."""
+    out = _start(sender, message, _REJECTED if len(refused) == count else ACCEPTED)
+    if refused:
+        entry, problem = refused[0]
+        out.text(f"{problem.code}: {problem.text} (entry {entry.id}; {len(refused)} of {count} are refused)")
+        sets = [list(entries) for _, entries in groupby(refused, lambda each: each[0].set_id)]
+        out.number(tags.NO_QUOTE_SETS, len(sets))
+        for entries in sets:
+            out.field(tags.QUOTE_SET_ID, entries[0][0].set_id)
+            out.number(tags.NO_QUOTE_ENTRIES, len(entries))
+            for entry, problem in entries:
+                out.string(tags.QUOTE_ENTRY_ID, entry.id)
+                out.number(tags.QUOTE_ENTRY_REJECT_REASON, _REASONS.get(problem.code, _NOT_AUTHORISED))
+    sender.send()
+
+
+def confirm(sender: Sender, message: Message, status: int, text: str) -> None:
+    _start(sender, message, status if sender.dictionary.allows(tags.QUOTE_STATUS, status) else ACCEPTED).text(text)
+    sender.send()
+
+
+def refuse(sender: Sender, message: Message, refused: Refusal) -> None:
+    is_absent = refused.code == refusal.UNKNOWN_ORDER and sender.dictionary.allows(tags.QUOTE_STATUS, _NOT_FOUND)
+    out = _start(sender, message, _NOT_FOUND if is_absent else _REJECTED)
+    if sender.dictionary.defines(_answer_type(sender, message), tags.QUOTE_REJECT_REASON):
+        out.number(tags.QUOTE_REJECT_REASON, _REASONS.get(refused.code, _NOT_AUTHORISED))
+    out.text(f"{refused.code}: {refused.text}")
+    sender.send()
+
+
+def report_status(sender: Sender, message: Message, sides: list[Order]) -> None:
+    is_withheld, symbol = sides[0].is_withheld, sides[0].listing.symbol
+    if _answer_type(sender, message) == tags.MASS_QUOTE_ACK:
+        shown = [f"{'bid' if each.buys else 'offer'} {each.remaining} at {show_price(each.price)}" for each in sides]
+        text = f"{symbol}: {', '.join(sorted(shown))}{', withheld' if is_withheld else ''}"
+        _start(sender, message, ACCEPTED, sides[0].client_id).text(text)
+    else:
+        out = _start(sender, message, _REMOVED_FROM_MARKET if is_withheld else ACCEPTED, sides[0].client_id, symbol)
+        for order in sides:
+            out.millionths(tags.BID_PX if order.buys else tags.OFFER_PX, order.price)
+            out.number(tags.BID_SIZE if order.buys else tags.OFFER_SIZE, order.remaining)
+    sender.send()
+
+
+def _answer_type(sender: Sender, message: Message) -> bytes:
+    is_of_one = message.type == tags.QUOTE or message.type == tags.QUOTE_STATUS_REQUEST
+    has_report = sender.dictionary.layout(tags.QUOTE_STATUS_REPORT) is not None
+    return tags.QUOTE_STATUS_REPORT if is_of_one and has_report else tags.MASS_QUOTE_ACK
+
+
+def _start(sender: Sender, message: Message, status: int, quote_id: str = "", symbol: str = "") -> Writer:
+    answer_type = _answer_type(sender, message)
+    out = sender.start(answer_type)
+    out.raw(return_route(message))
+    out.string(tags.QUOTE_ID, quote_id or message.text(tags.QUOTE_ID) or "NONE")
+    out.number(tags.QUOTE_STATUS, status)
+    if answer_type == tags.QUOTE_STATUS_REPORT:
+        out.string(tags.SYMBOL, symbol or message.text(tags.SYMBOL) or "[N/A]")
+        if message.type == tags.QUOTE_STATUS_REQUEST and message.has(tags.QUOTE_STATUS_REQ_ID):
+            out.field(tags.QUOTE_STATUS_REQ_ID, message.get(tags.QUOTE_STATUS_REQ_ID))
+    return out
+
+
+def _refuse_unsupported(message: Message, entry: Entry) -> None:
+    if len(entry.id) > MAX_CLIENT_ORDER_ID or len(return_route(message)) > MAX_ROUTE:
+        raise Refusal(UNSUPPORTED, "the quote's id or its routing fields are too long")
+    if message.has(tags.QUOTE_TYPE) and message.number(tags.QUOTE_TYPE) != 1:
+        raise Refusal(UNSUPPORTED, "QuoteType (537) must be 1, tradeable")
+    if tags.VALID_UNTIL_TIME in entry.places or message.has(tags.QUOTE_SET_VALID_UNTIL_TIME):
+        raise Refusal(UNSUPPORTED, "a quote is valid for the day, and takes no ValidUntilTime")
+    if message.has(tags.MIN_QTY):
+        raise Refusal(UNSUPPORTED, "a quote takes no MinQty (110)")
+
+
+def _read_side(message: Message, entry: Entry, request: Request, price_tag: int, size_tag: int, default: int) -> None:
+    size = entry.places.get(size_tag, message.index(default) if message.type == tags.MASS_QUOTE else -1)
+    if price_tag in entry.places:
+        if size < 0:
+            raise Refusal(refusal.QUANTITY, f"the price in tag {price_tag} needs a size ({size_tag})")
+        request.price = price_at(message, entry.places[price_tag])
+        request.quantity = lots_at(message, size)
+    elif size_tag in entry.places and lots_at(message, size):
+        raise Refusal(refusal.PRICE_RANGE, f"the size in tag {size_tag} needs a price ({price_tag})")
+
+
+def _text(message: Message, entry: Entry, tag: int) -> str:
+    return message.value_at(entry.places[tag]).decode("latin-1") if tag in entry.places else ""
