@@ -70,7 +70,7 @@ class Quotes(Service):
         if kind == _BY_SYMBOL:
             symbols = [entry.symbol for entry in read_entries(message)]
             chosen = [order for symbol in symbols for order in self._sides(trader, symbol)]
-        elif kind == _ALL or kind == _BY_ID:
+        elif kind in (_ALL, _BY_ID):
             quote_id = message.text(tags.QUOTE_ID)
             chosen = [order for order in quotes.quotes_of(trader) if kind == _ALL or order.client_id == quote_id]
         else:

@@ -139,9 +139,11 @@ class OrderEvent(Event, omit_defaults=True, tag=1):
     previous_client_order_id: str
     fill: Fill | None
     note: str
+    priority_time: int = 0
     is_withheld: bool = False
     agent: str = ""  # the operator who acted on the member's behalf
     previous_price: int = 0  # before a replace or a trigger
+    previous_quantity: int = 0  # before a replace, fills included
 
 
 class Asked(Struct, frozen=True, array_like=True, gc=False):

@@ -12,6 +12,7 @@ from gateway.venue.events import Event
 from gateway.venue.members.department import Members
 from gateway.venue.ratios.department import Ratios
 from gateway.venue.refusal import Refusal
+from gateway.venue.reporting.department import Reporting
 from gateway.venue.settings import Settings
 from gateway.venue.supervision.department import Supervision
 from gateway.venue.venue import Venue
@@ -26,8 +27,9 @@ class Exchange:
         self.clearing = Clearing(venue)
         self.members = Members(venue)
         self.ratios = Ratios(venue)
+        self.reporting = Reporting(venue)
         self._departments = venue.recorder.departments
-        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.ratios]
+        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.ratios, self.reporting]
 
     def withdraw_orphans(self, settings: Settings) -> None:
         note = "unlisted: the contract or the user was removed"

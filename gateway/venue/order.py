@@ -72,6 +72,7 @@ class Order(BookOrder):
         self.listing = listing
         self.filled: i64 = 0
         self.turnover: i64 = 0
+        self.priority_time: i64 = 0
         self.open: i64 = 0  # what could still trade, as of its latest event
         self.trigger: Trigger | None = None
         self.is_live = self.is_tethered = self.is_withheld = False
@@ -127,6 +128,7 @@ class Order(BookOrder):
             previous_id,
             fill,
             note,
+            self.priority_time,
             self.is_withheld,
         )
 

@@ -32,13 +32,17 @@ class Recorder:
 
     # While trading
 
-    def emit(
-        self, order: Order, kind: i64, previous_id: str = "", fill: Fill | None = None, note: str = ""
-    ) -> OrderEvent:
-        event = order.event(self.register.next_number(), kind, previous_id, fill, note)
+    def emit(self, order: Order, kind: i64, fill: Fill | None = None, note: str = "") -> None:
+        self.record(order, kind, order.event(self.register.next_number(), kind, "", fill, note))
+
+    def record(self, order: Order, kind: i64, event: OrderEvent) -> None:
         self.events.append(event)
         self.follow_order(order, kind, event)
-        return event
+
+    def give_priority(self, order: Order) -> None:
+        """That of its next event."""
+        order.priority = self.register.last_event + 1
+        order.priority_time = self.time
 
     def end(self, order: Order, kind: i64, note: str = "") -> None:
         self.register.finish(order, events.HAS_EXPIRED if kind == events.EXPIRED else events.WAS_CANCELLED)

@@ -81,7 +81,7 @@ class Restorer:
             return order
         order.lift()
         order.price, order.remaining, order.priority = event.price, remaining, event.priority
-        order.is_withheld = event.is_withheld
+        order.priority_time, order.is_withheld = event.priority_time, event.is_withheld
         order.lay()
         return order
 

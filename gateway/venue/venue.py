@@ -84,21 +84,24 @@ class Venue:
         order = Order(self.register.last_order, request.client_order_id, trader, listing, request.buys, terms)
         self.register.add(order)
         self._restate(order, request, loses_place=True)
-        self._answer(request, order, events.ACCEPTED, "", controls.price_warning(request, listing))
+        warning = controls.price_warning(request, listing)
+        self.recorder.record(order, events.ACCEPTED, self._answer(request, order, events.ACCEPTED, "", warning))
         return order
 
     def amend(self, order: Order, request: Request, terms: Terms, loses_place: bool) -> None:
         """An admitted change. An order that loses its place is yet to be placed."""
         warning = controls.price_warning(request, order.listing)
-        previous_id, previous_price = order.client_id, order.price
+        previous_id, price, quantity = order.client_id, order.price, order.filled + order.remaining
         self.register.rename(order, request.client_order_id)
         if loses_place:
             order.lift()
         else:
-            order.listing.book.reduce(order, order.filled + order.remaining - request.quantity)
+            order.listing.book.reduce(order, quantity - request.quantity)
         order.take_terms(terms)
         self._restate(order, request, loses_place)
-        self._answer(request, order, events.REPLACED, previous_id, warning).previous_price = previous_price
+        event = self._answer(request, order, events.REPLACED, previous_id, warning)
+        event.previous_price, event.previous_quantity = price, quantity
+        self.recorder.record(order, events.REPLACED, event)
         if not order.remaining:
             self.register.finish(order, events.FILLED)
 
@@ -146,10 +149,10 @@ class Venue:
         order.client_id = request.client_order_id
         if not order.is_quote:
             order.trader.spent.spend(order.client_id, order.id)
-        self._answer(request, order, events.CANCELLED, previous_id, "")
+        self.recorder.record(order, events.CANCELLED, self._answer(request, order, events.CANCELLED, previous_id, ""))
 
     def _answer(self, request: Request, order: Order, kind: i64, previous_id: str, note: str) -> OrderEvent:
-        event = self.recorder.emit(order, kind, previous_id, note=note)
+        event = order.event(self.register.next_number(), kind, previous_id, None, note)
         if request.agent:
             event.agent = request.agent
         return event
@@ -159,7 +162,7 @@ class Venue:
         order.remaining = request.quantity - order.filled
         order.is_withheld = request.is_withheld
         if loses_place:
-            order.priority = self.register.last_event + 1
+            self.recorder.give_priority(order)
         self.register.tether(order, request.cancel_on_disconnect)
 
     # What is done to many orders at once. They go by id: a dict's order depends on whether the venue has restarted.
@@ -188,7 +191,7 @@ class Venue:
                 refusals.append(Refusal(refusal.code, f"{order.client_id}: {refusal.text}"))
                 continue
             order.is_withheld = False
-            order.priority = self.register.last_event + 1
+            self.recorder.give_priority(order)
             self.recorder.emit(order, events.REACTIVATED, note=note)
             self.matcher.place(order, order.terms.validity)
         return refusals

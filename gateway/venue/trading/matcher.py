@@ -74,6 +74,8 @@ class Matcher:
                 instructions = replace(order.terms.instructions, order_type="market", post_only=False)
                 order.take_terms(replace(order.terms, instructions=instructions))
                 limit, order.price = order.price, 0
-                order.priority = self._recorder.register.last_event + 1
-                self._recorder.emit(order, events.TRIGGERED).previous_price = limit
+                self._recorder.give_priority(order)
+                event = order.event(self._recorder.register.next_number(), events.TRIGGERED)
+                event.previous_price = limit
+                self._recorder.record(order, events.TRIGGERED, event)
                 self._trade_and_rest(order, order.terms.validity)
