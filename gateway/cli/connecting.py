@@ -2,6 +2,7 @@
 
 import os
 import re
+from decimal import Decimal
 
 import click
 
@@ -22,10 +23,22 @@ def address(_: click.Context, __: click.Parameter, text: str | None) -> tuple[st
     return match[1] or match[2], int(match[3])
 
 
-def name(_: click.Context, __: click.Parameter, text: str | None) -> str | None:
+def name(_: object, __: object, text: str | None) -> str | None:
     if text is not None and not re.fullmatch(r"[!-~]{1,64}", text):
         raise click.BadParameter("a name is 1 to 64 printable ASCII characters without spaces")
     return text
+
+
+def price(_: click.Context, __: click.Parameter, text: str) -> Decimal:
+    if not re.fullmatch(r"[0-9]{1,9}(\.[0-9]{1,6})?", text) or not Decimal(text):
+        raise click.BadParameter("write a number above 0 with a decimal point or none, like 101.50")
+    return Decimal(text)
+
+
+def assignments(_: click.Context, option: click.Parameter, texts: tuple[str, ...]) -> dict[str, str]:
+    if not all(re.fullmatch(r"[\w-]+=[ -~]+", text) for text in texts):
+        raise click.BadParameter(f"write it like {option.metavar}")
+    return dict(text.split("=", 1) for text in texts)
 
 
 def venue_options(command: Command) -> Command:

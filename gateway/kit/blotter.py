@@ -15,6 +15,7 @@ class Blotter:
         self._orders: dict[str, Mapping[int, str]] = {}  # the latest report, by OrderID
         self._sent: dict[str, dict[int, str]] = {}  # the request, by name
         self._order_ids: dict[str, str] = {}  # by ClOrdID
+        self._own_ids: set[str] = set()
 
     def see(self, message: Mapping[int, str]) -> None:
         if message.get(35) == "8" and message.get(150) != "8" and {11, 37} <= message.keys():
@@ -23,6 +24,10 @@ class Blotter:
 
     def live(self) -> list[Mapping[int, str]]:
         return [report for report in self._orders.values() if is_live(report)]
+
+    def is_own(self, report: Mapping[int, str]) -> bool:
+        """Whether it was sent from here, and not by an earlier session."""
+        return report[11] in self._own_ids
 
     def find(self, name: str) -> Mapping[int, str] | None:
         """By its name, its OrderID or a ClOrdID. Of an order that is unanswered or refused, the request."""
@@ -34,6 +39,7 @@ class Blotter:
         if fields.get(59) != "6":
             fields.pop(432, None)
         stated = dict(instruction.raw)
+        self._own_ids.add((fields | stated).get(11, ""))
         if instruction.name:
             self._sent[instruction.name] = fields | stated
         if instruction.kind == "D":

@@ -1,0 +1,13 @@
+"""`wattgate certify`."""
+
+import click
+
+from gateway.cli.certify_venue import venue
+
+
+@click.group()
+def certify() -> None:
+    """Test a member's FIX application, or a venue against its rulebook."""
+
+
+certify.add_command(venue)

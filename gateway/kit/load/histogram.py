@@ -1,0 +1,27 @@
+"""Latencies in constant memory, rounded up by at most 1%."""
+
+import math
+from collections import Counter
+
+_STEPS = 1 / math.log(1.01)
+_LEAST = 1e-6
+
+
+class Histogram:
+    def __init__(self) -> None:
+        self.count = 0
+        self._longest = 0.0
+        self._buckets: Counter[int] = Counter()
+
+    def add(self, seconds: float) -> None:
+        self.count += 1
+        self._longest = max(self._longest, seconds)
+        self._buckets[math.ceil(math.log(max(seconds, _LEAST)) * _STEPS)] += 1
+
+    def percentile(self, percent: float) -> float:
+        """The nearest rank. NaN if there is none."""
+        wanted = max(1, math.ceil(round(self.count * percent / 100, 6)))
+        for bucket, count in sorted(self._buckets.items()):
+            if (wanted := wanted - count) <= 0:
+                return min(math.exp(bucket / _STEPS), self._longest)
+        return math.nan

@@ -1,0 +1,110 @@
+"""What a throwaway venue is to be like, and the venue folder that says so."""
+
+import json
+import re
+import tomllib
+from dataclasses import dataclass, field
+from datetime import date, datetime, timedelta
+from importlib.resources import files
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+from argon2 import PasswordHasher
+from stdnum.iso7064 import mod_97_10
+
+from gateway.errors import UserError
+
+COMP_ID = "VENUE"
+MARKET = "market"
+TIME_ZONE = ZoneInfo("Europe/Berlin")
+DEFAULT_RULEBOOK = "hudex-13-power"
+USERS = {"ALPHA1": "FIX.4.4", "ALPHA2": "FIX.4.2", "BETA1": "FIX.4.4", "BETA2": "FIXT.1.1"}  # as `wattgate init` has
+CODES = {"1001": "person", "5001": "entity", "7001": "algo"}
+
+_HASHER = PasswordHasher(time_cost=1, memory_cost=7 * 1024, parallelism=1)  # the cheapest that a venue takes
+
+
+@dataclass
+class Plan:
+    rulebook: str = DEFAULT_RULEBOOK  # a built-in name, or the path of a file
+    contracts: list[str] = field(default_factory=list)
+    settlements: list[tuple[date | None, str, str]] = field(default_factory=list)  # without a date: yesterday's
+    users: dict[str, str] = field(default_factory=USERS.copy)  # and their FIX versions
+    codes: dict[str, str] = field(default_factory=CODES.copy)  # every member's short codes, and their kinds
+    settings: dict[str, str] = field(default_factory=dict)  # dotted keys of venue.toml and their TOML; "" takes one out
+
+
+def member_of(user: str) -> str:
+    return user.rstrip("0123456789") or user
+
+
+def toml(value: object) -> str:
+    return value.isoformat() if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
+
+
+def read_rulebook(rulebook: str) -> dict[str, object]:
+    built_in = files("gateway.venue") / "rulebooks"
+    is_path = "/" in rulebook or rulebook.endswith(".toml")
+    try:
+        return tomllib.loads((Path(rulebook) if is_path else built_in / f"{rulebook}.toml").read_text("utf-8-sig"))
+    except (OSError, ValueError):
+        names = ", ".join(sorted(each.name.removesuffix(".toml") for each in built_in.iterdir()))
+        raise UserError(f"{rulebook} is no rulebook; name a TOML file or one of: {names}") from None
+
+
+def some_month(rulebook: str, now: datetime) -> str:
+    """Of the rulebook's first product, and far from its last trading day."""
+    match read_rulebook(rulebook):
+        case {"delivery": {"products": [str(product), *_], "periods": list(periods)}} if "month" in periods:
+            return f"{product}-M-{now + timedelta(days=100):%Y-%m}"
+    raise UserError(f"{rulebook} has no months to choose from; name a contract")
+
+
+def write_folder(path: Path, plan: Plan, password: str, today: date) -> None:
+    is_path = "/" in plan.rulebook or plan.rulebook.endswith(".toml")
+    members = sorted({member_of(user) for user in plan.users})
+    settings: dict[str, object] = {
+        "comp_id": COMP_ID,
+        "mic": "XXXX",
+        "fix.listen": "127.0.0.1:0",
+        "http.listen": "127.0.0.1:0",
+        "journal.durability": "os",
+        f"markets.{MARKET}.rulebook": str(Path(plan.rulebook).absolute()) if is_path else plan.rulebook,
+        f"markets.{MARKET}.hours": "always",
+    }
+    if plan.contracts:
+        settings[f"markets.{MARKET}.contracts"] = plan.contracts
+    for member in members:
+        settings |= {f"members.{toml(member)}.lei": _lei(member), f"members.{toml(member)}.accounts": ["A1"]}
+    password_hash = _HASHER.hash(password)
+    for user, version in plan.users.items():
+        keys = {"member": member_of(user), "fix": version, "password_hash": password_hash, "trader": "1001"}
+        settings |= {f"users.{toml(user)}.{key}": value for key, value in keys.items()}
+    lines = {_key(key): toml(value) for key, value in settings.items()}
+    lines |= {_key(key): value for key, value in plan.settings.items()}
+    (path / "venue.toml").write_text("".join(f"{key} = {value}\n" for key, value in lines.items() if value), "utf-8")
+
+    identifiers = {"person": "ZZ19000101TEST#TEST#", "entity": _lei("CLIENT")}
+    codes = [
+        f"{member},{code},{kind},{identifiers.get(kind, code)},2000-01-01,"
+        for member in members
+        for code, kind in plan.codes.items()
+    ]
+    _write_table(path / "short-codes.csv", "member,code,kind,identifier,valid_from,valid_to", codes)
+    prices = [f"{day or today - timedelta(days=1)},{symbol},{price}" for day, symbol, price in plan.settlements]
+    _write_table(path / "settlements.csv", "date,symbol,price", prices)
+
+
+def _key(key: str) -> str:
+    """Without needless quotes, so that a setting meets the default that it replaces."""
+    return re.sub(r'"([A-Za-z0-9_-]+)"', r"\1", key)
+
+
+def _lei(name: str) -> str:
+    stem = f"TEST00{re.sub('[^A-Z0-9]', '', name.upper())[-12:]:0<12}"
+    return f"{stem}{mod_97_10.calc_check_digits(stem)}"
+
+
+def _write_table(path: Path, header: str, rows: list[str]) -> None:
+    if rows:
+        path.write_text("\n".join([header, *rows, ""]), "utf-8")

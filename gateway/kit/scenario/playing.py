@@ -1,0 +1,191 @@
+"""Plays one scenario, on a throwaway venue or on somebody's own."""
+
+import time
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime, timedelta
+from textwrap import indent
+from typing import Protocol
+
+from gateway.errors import UserError
+from gateway.kit.client import Login
+from gateway.kit.expectation import Mismatch, captured, fits, parse_expectation
+from gateway.kit.instructions import Instruction, parse_field, parse_instruction
+from gateway.kit.names import printable
+from gateway.kit.orders import new_id
+from gateway.kit.sandbox import Host
+from gateway.kit.scenario.model import DEFAULT_START, Scenario, Step
+from gateway.kit.scenario.reading import parse_moment, parse_span, substitute
+from gateway.kit.session import Session
+
+MAX_REAL_WAIT = timedelta(minutes=2)
+
+
+class Target(Protocol):
+    def now(self) -> datetime: ...
+
+    def login(self, user: str) -> Login: ...
+
+    def advance(self, by: timedelta) -> None: ...
+
+    def operate(self, words: Sequence[str]) -> str: ...
+
+
+@dataclass
+class Remote:
+    """A venue that is running already, and so has its own contracts, users and clock."""
+
+    login_of: Callable[[str], Login]
+    ctl: Callable[[Sequence[str]], str] | None
+
+    def now(self) -> datetime:
+        return datetime.now(UTC)
+
+    def login(self, user: str) -> Login:
+        return self.login_of(user)
+
+    def advance(self, by: timedelta) -> None:
+        time.sleep(by.total_seconds())
+
+    def operate(self, words: Sequence[str]) -> str:
+        assert self.ctl is not None
+        return self.ctl(words)
+
+    def obstacle(self, scenario: Scenario, variables: dict[str, str]) -> str:
+        """Why the scenario cannot be played here, if so."""
+        verbs = {step.verb for step in scenario.steps}
+        waits = [substitute(step.words, scenario.variables) for step in scenario.steps if step.verb == "wait"]
+        if scenario.plan.settings:
+            return "it needs settings of its own"
+        if scenario.start or "at" in verbs or any(parse_span(words) > MAX_REAL_WAIT for words in waits):
+            return "it moves the clock"
+        if "operator" in verbs and self.ctl is None:
+            return "it has operator steps; name the venue's folder with --venue"
+        missing = [f"--set {name}=SYMBOL, {need}" for name, need in scenario.contracts.items() if name not in variables]
+        return f"it needs {missing[0]}" if missing else ""
+
+
+def play_in_sandbox(scenario: Scenario, rulebook: str, host: Host, variables: dict[str, str], timeout: float) -> None:
+    """Raises Mismatch."""
+    try:
+        with host.venue(replace(scenario.plan, rulebook=rulebook), scenario.start or DEFAULT_START, True) as sandbox:
+            player = _Player(scenario, sandbox, variables, timeout)
+            try:
+                player.play()
+            finally:
+                player.hang_up()
+    except UserError as error:
+        raise Mismatch(f"{scenario.path}: {error}") from None
+
+
+def play_remotely(scenario: Scenario, remote: Remote, variables: dict[str, str], timeout: float) -> None:
+    """Raises Mismatch. Cancels the orders that the scenario leaves, and lets the throttle clear."""
+    player = _Player(scenario, remote, variables, timeout)
+    try:
+        player.play()
+    finally:
+        player.cancel_all()
+        player.hang_up()
+    time.sleep(1)
+
+
+class _Player:
+    def __init__(self, scenario: Scenario, target: Target, variables: dict[str, str], timeout: float) -> None:
+        self._scenario, self._target, self._timeout = scenario, target, timeout
+        self._variables = scenario.variables | variables
+        self._sessions: dict[str, Session] = {}
+
+    def play(self) -> None:
+        for step in self._scenario.steps:
+            for turn in range(1, step.times + 1):
+                try:
+                    self._take(step)
+                except (Mismatch, UserError) as error:
+                    place = f"{self._scenario.path}: line {step.line}{f', turn {turn}' if step.times > 1 else ''}"
+                    raise Mismatch(f"{place}: {step.text}\n{indent(str(error), '  ')}") from None
+
+    def cancel_all(self) -> None:
+        for session in self._sessions.values():
+            with suppress(Mismatch, UserError):
+                if session.is_logged_on:
+                    session.catch_up()
+                elif session.blotter.live():
+                    session.log_on()
+                for report in session.blotter.live():
+                    if session.blotter.is_own(report):
+                        session.instruct(Instruction("F", {}, [], report[37]))
+                session.settle()
+
+    def hang_up(self) -> None:
+        for session in self._sessions.values():
+            session.drop()
+
+    def _take(self, step: Step) -> None:
+        for user, session in self._sessions.items():  # so that the venue sees the steps in their order
+            if user != step.actor and step.verb != "expect":
+                session.settle()
+        words = substitute(step.words, self._variables)
+        if step.verb == "wait":
+            self._target.advance(parse_span(words))
+        elif step.verb == "at":
+            self._target.advance(parse_moment(words) - self._target.now())
+        elif step.verb == "operator":
+            self._operate(words, substitute(step.answer or [], self._variables))
+        else:
+            self._act(self._session(step), step, words)
+
+    def _session(self, step: Step) -> Session:
+        if step.actor not in self._sessions:
+            session = self._sessions[step.actor] = Session(
+                self._target.login(step.actor), self._target.now, self._timeout
+            )
+            if step.verb != "logon":
+                session.log_on()
+                session.received()  # of earlier sessions
+        return self._sessions[step.actor]
+
+    def _act(self, session: Session, step: Step, words: list[str]) -> None:
+        match step.verb:
+            case "send":
+                instruction = parse_instruction(words)
+                if instruction.target is not None:  # it names the order by its latest ClOrdID
+                    session.settle()
+                session.instruct(
+                    instruction._replace(raw=[(tag, self._fresh(value)) for tag, value in instruction.raw])
+                )
+            case "expect":
+                self._expect(session, words)
+            case "logon":
+                (session.log_on if step.answer is None else session.start_logon)([parse_field(word) for word in words])
+            case "logout":
+                session.log_out()
+            case "drop":
+                session.settle()
+                session.drop()
+        if step.answer is not None:
+            self._expect(session, substitute(step.answer, self._variables))
+
+    def _fresh(self, value: str) -> str:
+        if name := captured(value):
+            value = self._variables[name] = new_id()
+        return value
+
+    def _expect(self, session: Session, words: list[str]) -> None:
+        expectation = parse_expectation(words)
+        if expectation.outcome == "nothing":
+            for other in self._sessions.values():
+                other.settle()
+        self._variables |= expectation.captures(session.expect(expectation))
+
+    def _operate(self, words: list[str], answer: list[str]) -> None:
+        try:
+            is_refused, said = False, self._target.operate(words)
+        except UserError as error:
+            is_refused, said = True, str(error)
+        should_be_refused = answer[:1] == ["refused"]
+        text = " ".join(answer[should_be_refused:])
+        if is_refused != should_be_refused or not fits(f"*{text}*", said):
+            expected = f"{'refused' if should_be_refused else 'done'} {text}".strip()
+            said = printable(" ".join(said.split()))
+            raise Mismatch(f"expected   {expected}\nreceived   {'refused' if is_refused else 'done'}: {said}")
