@@ -140,6 +140,8 @@
       <field name="CumQty" required="Y"/>
       <field name="AvgPx" required="Y"/>
       <field name="TransactTime" required="N"/>
+      <field name="ClientID" required="N"/>
+      <field name="ExecBroker" required="N"/>
       <group name="NoContraBrokers" required="N">
         <field name="ContraBroker" required="N"/>
       </group>
@@ -362,6 +364,7 @@
         <component name="Instrument" required="Y"/>
         <field name="UnderlyingSymbol" required="N"/>
       </group>
+      <field name="ExecInst" required="N"/>
       <component name="MifirData" required="N"/>
     </message>
     <message name="MassQuote" msgtype="i" msgcat="app">
@@ -650,6 +653,7 @@
       <value enum="V" description="NETTING"/>
       <value enum="W" description="PEG_TO_VWAP"/>
       <value enum="o" description="CANCEL_ON_CONNECTION_LOSS"/>
+      <value enum="q" description="RELEASE_FROM_SUSPENSION"/>
     </field>
     <field number="19" name="ExecRefID" type="STRING"/>
     <field number="20" name="ExecTransType" type="CHAR">

@@ -448,6 +448,7 @@
       <group name="NoQuoteEntries" required="N" anyOrder="Y">
         <component name="Instrument" required="N"/>
       </group>
+      <field name="ExecInst" required="N"/>
       <component name="MifirData" required="N"/>
     </message>
     <message name="MassQuote" msgtype="i" msgcat="app">
@@ -999,6 +1000,7 @@
       <value enum="d" description="PEG_TO_LIMIT_PRICE"/>
       <value enum="e" description="WORK_TO_TARGET_STRATEGY"/>
       <value enum="o" description="CANCEL_ON_CONNECTION_LOSS"/>
+      <value enum="q" description="RELEASE_FROM_SUSPENSION"/>
     </field>
     <field number="19" name="ExecRefID" type="STRING"/>
     <field number="21" name="HandlInst" type="CHAR">

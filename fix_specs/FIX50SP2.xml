@@ -473,6 +473,7 @@
       <group name="NoQuoteEntries" required="N" anyOrder="Y">
         <component name="Instrument" required="N"/>
       </group>
+      <field name="ExecInst" required="N"/>
       <component name="MifirData" required="N"/>
     </message>
     <message name="MassQuote" msgtype="i" msgcat="app">
