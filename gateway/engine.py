@@ -23,13 +23,14 @@ from gateway.journal import records
 from gateway.journal.journal import Journal
 from gateway.journal.records import Batch
 from gateway.venue.commands import Command
-from gateway.venue.events import Event
+from gateway.venue.events import Event, Trade
 from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
 
 log = logging.getLogger(__name__)
 
 MAX_FAILURES_PER_CONNECTION = 3
+MAX_STEPS_AHEAD = 10_000  # of a batch that is still committing; then the venue waits for it
 _NEVER = 1 << 62
 
 Now = Callable[[], tuple[int, int]]  # UTC and a steady clock, in nanoseconds
@@ -46,6 +47,14 @@ class Delivery(NamedTuple):
     closes: bool
 
 
+class _Flight(NamedTuple):
+    """A batch on its way into the journal, and what waits for it."""
+
+    batch: Batch
+    deliveries: list[Delivery]
+    started: int
+
+
 class Engine:
     def __init__(self, journal: Journal, now: Now = system_time) -> None:
         self.journal = journal
@@ -53,7 +62,11 @@ class Engine:
         self.failed_inputs = 0
         self.observers: list[Observer] = []
         self.has_more_work = False  # the next commit should not wait for an input
+        self.is_waiting = False  # for the journal, which shows when to advance again
+        self.batches_cut = self.batches_durable = 0
         self._now = now
+        self._flight: _Flight | None = None
+        self._last_trade = 0  # of the last batch
         self._deliveries: list[Delivery] = []
         self._schedule: Schedule | None = None
         self._sessions_reset_at = journal.opening_state.sessions_reset_at
@@ -144,9 +157,23 @@ class Engine:
     # Outputs
 
     def commit(self) -> list[Delivery]:
-        """What may now be sent."""
+        """Makes everything durable, and returns what may now be sent."""
         self.has_more_work = self.core.work()
         self._store()
+        deliveries, self._deliveries = self._deliveries, []
+        return deliveries
+
+    def advance(self) -> list[Delivery]:
+        """The same without waiting for a database: while one batch commits, inputs go into the next."""
+        if len(self.core.steps) > MAX_STEPS_AHEAD:
+            self.journal.sync()
+        self.is_waiting = not self.journal.poll()
+        if not self.is_waiting:
+            self._land()
+            self.has_more_work = self.core.work()
+            self.is_waiting = self._launch() and not self.journal.poll()
+            if not self.is_waiting:
+                self._land()
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
 
@@ -165,26 +192,51 @@ class Engine:
             yield frame
 
     def _store(self) -> None:
-        batch, links = self.core.cut()
-        if batch.steps:
-            started = self._now()[1]
-            self.journal.append(batch)
+        self.journal.sync()
+        self._land()
+        if self._launch():
             self.journal.sync()
+        self._land()
+
+    def _launch(self) -> bool:
+        """Ends the batch. Returns whether it had anything to store."""
+        batch, links = self.core.cut()
+        deliveries = []
+        for link in links:
+            deliveries.append(Delivery(link, link.output, link.is_closed))
+            link.output = []
+        self.batches_cut += 1
+        self._flight, self._last_trade = _Flight(batch, deliveries, self._now()[1]), batch.last_trade
+        if batch.steps:
+            self.journal.append(batch)
+        return bool(batch.steps)
+
+    def _land(self) -> None:
+        """The journal has said that the last batch is durable."""
+        if self._flight is None:
+            return
+        (batch, deliveries, started), self._flight = self._flight, None
+        self.batches_durable = self.batches_cut
+        self._deliveries += deliveries
+        if batch.steps:
             finished = self._now()[1]
             for observer in self.observers:
                 observer(batch, self.journal.position, started, finished)
-        for link in links:
-            self._deliveries.append(Delivery(link, link.output, link.is_closed))
-            link.output = []
 
     # The rest
 
     def _configure(self, given: records.Configured | None, withdraws_orphans: bool) -> None:
         core = self.core
         if given is not None:
+            before = core.venue.directory.settings
+            if before.comp_id and given.settings.partition != before.partition:
+                raise UserError(
+                    f"venue.toml: journal.partition: this journal's ids are those of partition {before.partition}, "
+                    "for good; set that"
+                )
             if not withdraws_orphans:
                 self._refuse_orphans(given.settings)
-            if given.settings.session_hours != core.venue.directory.settings.session_hours:
+            if given.settings.session_hours != before.session_hours:
                 self._sessions_reset_at = core.clock.time
             core.step("", given)
         hours = core.venue.directory.settings.session_hours
@@ -210,6 +262,8 @@ class Engine:
         what = f"A message from {user}" if user else "A command"
         log.critical("%s raised %s, and is refused\n%s", what, type(cause).__name__, where)
         self.failed_inputs += 1
+        trades = [event.id for step in self.core.steps for event in step.events if isinstance(event, Trade)]
+        self.core.venue.register.last_trade = max(trades, default=self._last_trade)  # without those taken back
         self._store()
         self.core.start_over(self.journal.read_state().exchange)
         self.core.step(user, records.Failed(failure.frame))

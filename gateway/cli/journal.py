@@ -1,7 +1,8 @@
-"""wattgate journal verify, wattgate journal replay"""
+"""wattgate journal verify, wattgate journal replay, wattgate journal copy"""
 
 from collections.abc import Iterator
-from itertools import accumulate
+from contextlib import closing, contextmanager
+from functools import partial
 from pathlib import Path
 
 import click
@@ -10,11 +11,11 @@ from rich.progress import Progress
 
 from gateway.cli.options import venue_option
 from gateway.errors import UserError
-from gateway.journal.file_format import Damage
-from gateway.journal.records import Batch
-from gateway.journal.recovery import decode, lost_anchor, read_snapshot
-from gateway.journal.segment_reader import SegmentReader, place_of
-from gateway.journal.snapshots import snapshot_paths
+from gateway.folder.journal import JournalOptions, read_journal
+from gateway.folder.section import read_toml
+from gateway.journal import recovery
+from gateway.journal.file_store import FileStore
+from gateway.journal.store import START, Damage, Location, Store, open_store, require_postgres
 from gateway.replay import Replay
 
 _QUIET_BYTES = 1 << 16  # so little is read at once
@@ -23,23 +24,23 @@ _QUIET_BYTES = 1 << 16  # so little is read at once
 @click.group()
 @venue_option
 def journal(venue: Path) -> None:
-    """Check the journal. Both commands only read, and may run beside the venue."""
+    """Check the journal, or move it."""
 
 
 @journal.command()
 @venue_option
 def verify(venue: Path) -> None:
-    """Check every record and snapshot against its checksums."""
-    reader = _open(venue)
-    anchors = {_anchor(path) for path in snapshot_paths(venue / "data")} - {None}
-    snapshots, records, steps = len(anchors), 0, 0
-    for position, batch in _batches(reader, "Verifying"):
-        anchors.discard(position)
-        records, steps = records + 1, steps + len(batch.steps)
-    if (missing := next(iter(anchors), None)) is not None:
-        raise lost_anchor(reader, missing)
-    if reader.end.torn_bytes:
-        place = f"{reader.path(reader.end.segment)} at offset {reader.end.offset}"
+    """Check every record and snapshot against its checksums. It may run beside the venue."""
+    with _opened(venue) as store:
+        anchors = {position for position in store.snapshots() if _is_whole(store, position)}
+        snapshots, records, steps = len(anchors), 0, 0
+        for position, record in _with_progress("Verifying", store):
+            anchors.discard(position)
+            records, steps = records + 1, steps + len(recovery.decode(store, position, record).steps)
+        if anchors:
+            raise Damage(store.place(min(anchors)), "a record that a snapshot rests on is gone")
+    if isinstance(store, FileStore) and (end := store.segments.end).torn_bytes:
+        place = f"{store.segments.path(end.segment)} at offset {end.offset}"
         click.echo(f"An unfinished record ends {place}. Unless it is being written, the next start cuts it.", err=True)
     click.echo(f"The journal is whole: {steps} steps in {records} records, and {snapshots} snapshots.", err=True)
 
@@ -47,46 +48,71 @@ def verify(venue: Path) -> None:
 @journal.command()
 @venue_option
 def replay(venue: Path) -> None:
-    """Run every input again, and compare each byte that was sent."""
-    reader, again = _open(venue), Replay()
-    steps = sent = 0
-    for position, batch in _batches(reader, "Replaying"):
-        if (difference := again.difference(batch)) is not None:
-            segment, offset = place_of(position)
-            raise UserError(f"{reader.path(segment)}: offset {offset}: on replay {difference}")
-        steps += len(batch.steps)
-        sent += sum(len(run.frames) for run in batch.runs)
+    """Run every input again, and compare each byte that was sent. It may run beside the venue."""
+    again, steps, sent = Replay(), 0, 0
+    with _opened(venue) as store:
+        for position, record in _with_progress("Replaying", store):
+            batch = recovery.decode(store, position, record)
+            if (difference := again.difference(batch)) is not None:
+                raise UserError(f"{store.place(position)}: on replay {difference}")
+            steps += len(batch.steps)
+            sent += sum(len(run.frames) for run in batch.runs)
     click.echo(f"The replay agrees: {steps} steps gave the same events and the same {sent} bytes.", err=True)
 
 
-def _open(venue: Path) -> SegmentReader:
-    reader = SegmentReader(venue / "data")
-    if not reader.count():
-        raise UserError(f"{reader.folder}: no journal here; name a folder that has served, with --venue DIR")
-    return reader
+@journal.command()
+@venue_option
+@click.option("--to", "target", type=click.Choice(["postgresql", "files"]), required=True, help="Where it goes.")
+def copy(venue: Path, target: str) -> None:
+    """Move a stopped venue between data/ and the database that journal.url names in venue.toml."""
+    options = _options(venue)
+    if not options.url:
+        raise UserError(f'{venue / "venue.toml"}: journal.url: missing; add url = "postgresql://..." under [journal]')
+    require_postgres()
+    from gateway.journal.postgres.moving import move_to_files, move_to_postgres
+
+    location, watch = Location(venue / "data", options.url, options.partition), partial(_with_progress, "Copying")
+    if target == "files":
+        move_to_files(location, options.segment_bytes, watch)
+        click.echo(f"The journal is now in {location.data}. Take journal.url out of venue.toml.", err=True)
+    else:
+        aside = move_to_postgres(location, watch)
+        click.echo(f"The journal is now in PostgreSQL. The old files are in {aside}, and may be deleted.", err=True)
 
 
-def _anchor(snapshot: Path) -> int | None:
+def _options(venue: Path) -> JournalOptions:
+    """The rest of the folder may be faulty, and a backup may have no venue.toml."""
+    path = venue / "venue.toml"
+    return read_journal(read_toml(path).table("journal")) if path.exists() else JournalOptions()
+
+
+@contextmanager
+def _opened(venue: Path) -> Iterator[Store]:
+    options = _options(venue)
+    with closing(open_store(Location(venue / "data", options.url, options.partition))) as store:
+        if not store.bytes_after(START):
+            raise UserError(f"{store.place()}: no journal here; name a folder that has served, with --venue DIR")
+        yield store
+
+
+def _is_whole(store: Store, snapshot: int) -> bool:
     try:
-        state = read_snapshot(snapshot)
-    except FileNotFoundError:
-        return None  # the venue has just replaced it
+        recovery.discard(recovery.load_snapshot(store, snapshot))
     except Damage as damage:
-        raise UserError(f"{damage.finding}; delete the file, since the journal holds all that it did") from None
-    state.venue.register.discard_all()
-    return state.position
+        if snapshot not in store.snapshots():
+            return False  # the venue has just replaced it
+        raise UserError(f"{damage.finding}; delete it, since the journal holds all that it did") from None
+    return True
 
 
-def _batches(reader: SegmentReader, doing: str) -> Iterator[tuple[int, Batch]]:
-    """Shows a bar on a terminal, and a line for each tenth elsewhere."""
-    starts = [0, *accumulate(reader.sizes())]
-    console, total, tenths = Console(stderr=True), starts[-1], 0
+def _with_progress(doing: str, store: Store) -> Iterator[tuple[int, bytes]]:
+    """Every record. Shows a bar on a terminal, and a line for each tenth elsewhere."""
+    console, total, done, tenths = Console(stderr=True), store.bytes_after(START), 0, 0
     with Progress(console=console, transient=True, disable=not console.is_terminal) as progress:
         task = progress.add_task(doing, total=total)
-        for position, record in reader.scan():
-            yield position, decode(reader, position, record)
-            segment, offset = place_of(position)
-            done = starts[min(segment, len(starts)) - 1] + offset  # a running venue adds segments
+        for position, record in store.after(START):
+            yield position, record
+            done += len(record)
             if console.is_terminal:
                 progress.update(task, completed=done)
             elif total > _QUIET_BYTES and done < total and done * 10 // total > tenths:

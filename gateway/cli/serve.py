@@ -7,10 +7,12 @@ import click
 import uvloop
 
 from gateway.cli.options import venue_option
+from gateway.errors import UserError
 from gateway.folder.load import load_folder
 from gateway.folder.model import Folder
+from gateway.journal.store import require_postgres
 from gateway.server import process
-from gateway.server.server import running
+from gateway.server.server import Server, running
 
 log = logging.getLogger(__name__)
 
@@ -18,20 +20,36 @@ log = logging.getLogger(__name__)
 @click.command()
 @venue_option
 @click.option("--cancel-unlisted", is_flag=True, help="Cancel live orders whose contract or user has been removed.")
-def serve(venue: Path, cancel_unlisted: bool) -> None:
+@click.option("--standby", is_flag=True, help="Follow a PostgreSQL journal, and take over when its leader is gone.")
+def serve(venue: Path, cancel_unlisted: bool, standby: bool) -> None:
     """Run the venue. SIGTERM or Ctrl-C logs the members out and stops it."""
     folder = load_folder(venue)
+    if standby and not folder.journal.url:
+        raise UserError(
+            f'{venue / "venue.toml"}: journal.url: --standby follows a database; add url = "postgresql://..." '
+            "under [journal]"
+        )
     process.log_to_stderr()
     process.allow_many_connections()
-    uvloop.run(_serve(folder, cancel_unlisted))
+    uvloop.run(_serve(folder, cancel_unlisted, standby))
 
 
-async def _serve(folder: Folder, cancel_unlisted: bool) -> None:
+async def _serve(folder: Folder, cancel_unlisted: bool, standby: bool) -> None:
     stop = process.stop_signal()
-    async with running(folder, cancel_unlisted=cancel_unlisted) as server:
+
+    def announce(server: Server) -> None:
         process.settle_collector()
         for warning in folder.warnings:
             log.warning("%s", warning)
         log.info("Serving FIX on %s and HTTP on %s, %s", server.fix, server.http, process.BUILD)
-        await server.run_until(stop)
+
+    if folder.journal.url:
+        require_postgres()
+        from gateway.server.standby import Node
+
+        await Node(folder, stop, standby).run(cancel_unlisted, announce)
+    else:
+        async with running(folder, cancel_unlisted=cancel_unlisted) as server:
+            announce(server)
+            await server.run_until(stop)
     log.info("Stopped")

@@ -7,6 +7,7 @@ from typing import BinaryIO, NamedTuple
 from zlib import crc32
 
 from gateway.errors import UserError
+from gateway.journal.store import Damage
 
 VERSION = 1
 RECORD_MARK = b"\xf7WGR"
@@ -19,16 +20,18 @@ FILE_HEADER_SIZE = _FILE_HEADER.size + _CHECKSUM.size
 RECORD_HEADER_SIZE = _RECORD_FIELDS.size + _CHECKSUM.size
 
 
-class Damage(UserError):
-    def __init__(self, path: Path, offset: int, problem: str) -> None:
-        self.finding = f"{path}: damaged at offset {offset}: {problem}"
-        super().__init__(f"{self.finding}; restore the file from a copy")
-
-
 class RecordHeader(NamedTuple):
     number: int
     length: int
     checksum: int
+
+
+def place(path: Path, offset: int) -> str:
+    return f"{path}: offset {offset}"
+
+
+def damage(path: Path, offset: int, problem: str) -> Damage:
+    return Damage(place(path, offset), problem)
 
 
 def file_header(kind: bytes) -> bytes:
@@ -38,7 +41,7 @@ def file_header(kind: bytes) -> bytes:
 def check_file_header(file: BinaryIO, path: Path, kind: bytes) -> None:
     fields = _without_checksum(file.read(FILE_HEADER_SIZE), _FILE_HEADER.size)
     if fields is None or not fields.startswith(kind):
-        raise Damage(path, 0, "the file header is wrong")
+        raise damage(path, 0, "the file header is wrong")
     if (version := _FILE_HEADER.unpack(fields)[1]) > VERSION:
         raise UserError(f"{path}: has format {version}, and this release reads up to {VERSION}; upgrade wattgate")
 

@@ -1,100 +1,149 @@
-"""A venue's journal in its data folder, open for writing."""
+"""A venue's journal, open for writing."""
 
 import fcntl
 import os
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import NoReturn
 
 from gateway.errors import UserError
 from gateway.fix.records import Resend, Run
+from gateway.journal.file_store import FileStore
 from gateway.journal.private import Private, PrivateFiles
 from gateway.journal.records import Batch, encode_batch
-from gateway.journal.recovery import recover
-from gateway.journal.segment_reader import SegmentReader
+from gateway.journal.recovery import Recovered, recover
 from gateway.journal.segment_writer import SegmentWriter
 from gateway.journal.snapshot_job import SnapshotJob
 from gateway.journal.state import State
+from gateway.journal.store import START, Location, Store, Writer
 
-CHECKED_BYTES = 1 << 30  # at each start; `journal verify` checks all
-
-
-class JournalFailure(UserError):
-    """Whether the last batch is stored is not known, so nothing more may be written or sent."""
+CHECKED_BYTES = 1 << 30  # at each start, even where a snapshot covers them; `journal verify` checks all
+MOVED_NOTE = "journal-is-in-postgresql"
 
 
 class Journal:
-    def __init__(self, data: Path, syncs: bool, segment_bytes: int, snapshot_bytes: int) -> None:
-        self._data = data
-        self.private: Private = PrivateFiles(data)
-        self._lock = _lock(data)
-        self._reader = SegmentReader(data)
-        try:
-            self.opening_state, pending_bytes = recover(data, self._reader, checked_bytes=CHECKED_BYTES)
-            self._writer = SegmentWriter(self._reader, segment_bytes, syncs)
-        except BaseException as error:
-            os.close(self._lock)
-            if isinstance(error, OSError):
-                raise UserError(f"{error.filename or data}: cannot open the journal: {error.strerror}") from error
-            raise
-        self.snapshots = SnapshotJob(data, snapshot_bytes, pending_bytes)
-        self.position = self.opening_state.position
+    """One batch at a time is on its way. After a failure nobody knows whether it is stored, so nothing more is."""
+
+    def __init__(
+        self,
+        store: Store,
+        writer: Writer,
+        private: Private,
+        recovered: Recovered,
+        snapshot_bytes: int,
+        release: Callable[[], None],
+    ) -> None:
+        self.opening_state = recovered.state
+        self.private = private
+        self.snapshots = SnapshotJob(store, snapshot_bytes, recovered.bytes_since_snapshot)
+        self.position = self.opening_state.position  # of the last durable record
         self.bytes_written = 0
+        self._release = release
+        self._store = store
+        self._writer = writer
         self._sent = self.opening_state.sent
-        self._failure: JournalFailure | None = None
+        self._last_position, self._last_record = self.position, b""
+        self._failure: UserError | None = None
 
     def append(self, batch: Batch) -> None:
-        if self._failure is not None:
-            raise self._failure
         self._sent.link(batch.runs)
         record = encode_batch(batch)
+        self._check()
         try:
-            self.position = self._writer.append(record)
-        except OSError as error:
-            raise self._fail("write", error) from error
-        self._sent.add(batch.runs, self.position)
+            self._last_position, self._last_record = self._writer.append(record), record
+        except UserError as error:
+            self._fail(error)
+        self._sent.add(batch.runs, self._last_position)
         self.bytes_written += len(record)
         self.snapshots.pending_bytes += len(record)
 
     def sync(self) -> None:
-        if self._failure is not None:
-            raise self._failure  # a second try can succeed without storing anything
-        try:
-            self._writer.sync()
-        except OSError as error:
-            raise self._fail("sync", error) from error
+        """Returns once the last batch is durable."""
+        self._guard(self._writer.sync)
+        self.position = self._last_position
+
+    def poll(self) -> bool:
+        """Whether the last batch is durable. If not, ask again when `waits_on` is ready."""
+        if not self._guard(self._writer.poll):
+            return False
+        self.position = self._last_position
+        return True
+
+    def waits_on(self) -> tuple[int, bool] | None:
+        return self._writer.waits_on()
+
+    def attend(self) -> None:
+        """To be called several times a second."""
+        self._guard(self._writer.keep_alive)
+        self.snapshots.attend(self.position)
 
     def sent(self, wanted: Resend) -> Iterator[Run | None]:
-        return self._sent.runs(wanted, self._reader.read)
+        return self._sent.runs(wanted, self._read)
 
     def read_state(self) -> State:
-        return recover(self._data, self._reader).state
+        return recover(self._store, self.position).state
 
     def close(self) -> None:
         self.snapshots.close()
         self._writer.close()
-        if self._lock >= 0:
-            os.close(self._lock)
-            self._lock = -1
+        self._store.close()
+        self._release()
 
-    def _fail(self, action: str, error: OSError) -> JournalFailure:
-        self._failure = JournalFailure(
-            f"{self._writer.path}: cannot {action} the journal: {error.strerror}. The venue has stopped, and nothing "
-            "that it acknowledged is lost; free space or mend the disk, then start it again"
-        )
-        return self._failure
+    def _read(self, position: int) -> bytes:
+        """The way to older messages leads through the newest record, which a database does not show yet."""
+        return self._last_record if position > self.position else self._store.read(position)
+
+    def _guard(self, action: Callable[[], bool | None]) -> bool | None:
+        self._check()
+        try:
+            return action()
+        except UserError as error:
+            self._fail(error)
+
+    def _check(self) -> None:
+        if self._failure is not None:
+            raise self._failure  # a second sync can succeed without storing anything
+
+    def _fail(self, error: UserError) -> NoReturn:
+        self._failure = error
+        raise error
 
 
 def open_files(data: Path, syncs: bool, segment_bytes: int, snapshot_bytes: int) -> Journal:
-    return Journal(data, syncs, segment_bytes, snapshot_bytes)
+    store = FileStore(Location(data))
+    with ExitStack() as stack:
+        stack.enter_context(locked(data))
+        if (data / MOVED_NOTE).exists():
+            raise UserError(
+                f"{data / MOVED_NOTE}: put journal.url back in venue.toml; to return to files, then run "
+                "`wattgate journal copy --to files`"
+            )
+        try:
+            store.segments.check(CHECKED_BYTES, until=max(store.snapshots(), default=START))
+            recovered = recover(store)
+            writer = SegmentWriter(store.segments, segment_bytes, syncs)
+        except OSError as error:
+            raise UserError(f"{error.filename or data}: cannot open the journal: {error.strerror}") from error
+        return Journal(store, writer, PrivateFiles(data), recovered, snapshot_bytes, release=stack.pop_all().close)
 
 
-def _lock(data: Path) -> int:
-    """The system lets go of it when the process ends, however it ends."""
+def note_move(data: Path) -> None:
+    """Keeps the folder from serving an empty journal, should its URL go missing."""
+    if not (data / MOVED_NOTE).exists():
+        PrivateFiles(data).write(MOVED_NOTE, b"")
+
+
+@contextmanager
+def locked(data: Path) -> Iterator[None]:
+    """The system lets go of the folder when the process ends, however it ends."""
     data.mkdir(mode=0o700, exist_ok=True)
     descriptor = os.open(data, os.O_RDONLY)
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except BlockingIOError:
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise UserError(f"{data}: another wattgate is serving this folder; stop it first") from None
+        yield
+    finally:
         os.close(descriptor)
-        raise UserError(f"{data}: another wattgate is serving this folder; stop it first") from None
-    return descriptor

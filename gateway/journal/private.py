@@ -7,6 +7,8 @@ from typing import Protocol
 from gateway.errors import UserError
 from gateway.journal.file_format import sync_path
 
+NAMES = ("passwords.json", "sftp-host-key")  # `journal copy` moves these
+
 
 class Private(Protocol):
     """Kept wherever the journal is, so that a standby has them. Calls block, may come from any thread, and raise

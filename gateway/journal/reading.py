@@ -1,9 +1,10 @@
 """How any process or thread reads a venue's batches, whether or not the venue runs.
 
 A position names a batch. Positions rise, and mean nothing outside their journal. Every call blocks, so keep it off
-the event loop. A reader holds nothing open between calls, and threads may share one.
+the event loop. Threads may share a reader, and it needs no closing. Its pickle may hold a database's password.
 """
 
+import threading
 from collections.abc import Callable, Iterator
 from datetime import date
 from pathlib import Path
@@ -12,11 +13,11 @@ from msgspec import Raw, Struct, msgpack
 
 from gateway.folder.model import Folder
 from gateway.journal.records import Batch
-from gateway.journal.recovery import decode, recover
-from gateway.journal.segment_reader import START, SegmentReader, place_of
+from gateway.journal.recovery import decode, records_between, recover
 from gateway.journal.state import State
+from gateway.journal.store import START, Location, Store, open_store, require_postgres
 
-__all__ = ["START", "JournalReader", "all_journals", "own_journal"]
+__all__ = ["START", "JournalReader", "all_journals", "location_of", "own_journal"]
 
 
 class _Landmarks(Struct, array_like=True, gc=False):
@@ -32,57 +33,71 @@ _decode_landmarks = msgpack.Decoder(_Landmarks).decode
 
 
 class JournalReader:
-    def __init__(self, data: Path) -> None:
-        self._data = data
+    def __init__(self, data: Path, url: str = "", partition: int = 0) -> None:
+        self.location = Location(data, url, partition)
+        self._of_thread = threading.local()
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return JournalReader, tuple(self.location)
 
     def batches(self, after: int = START, until: int | None = None) -> Iterator[tuple[int, Batch]]:
         """Each batch with its position, up to and with the one at `until`, or to the end."""
-        reader = SegmentReader(self._data)
-        for position, record in reader.after(after):
-            if until is not None and position > until:
-                return
-            yield position, decode(reader, position, record)
+        store = self._store()
+        for position, record in records_between(store, after, until):
+            yield position, decode(store, position, record)
 
     def records(self, after: int = START, until: int | None = None) -> Iterator[tuple[int, bytes]]:
         """The same, checked but not decoded, for a reader that wants only part of each."""
-        for position, record in SegmentReader(self._data).after(after):
-            if until is not None and position > until:
-                return
-            yield position, record
+        return records_between(self._store(), after, until)
 
     def at(self, position: int) -> Batch:
-        reader = SegmentReader(self._data)
-        return decode(reader, position, reader.read(position))
+        store = self._store()
+        return decode(store, position, store.read(position))
 
     def state(self, until: int | None = None) -> State:
         """The venue after the batch at `until`, or at the end: the nearest snapshot, and the batches since."""
-        return State() if until == START else recover(self._data, SegmentReader(self._data), until).state
+        return recover(self._store(), until).state
 
     def bytes_after(self, position: int = START) -> int:
         """Roughly how much is left to read, for showing progress. Ask a few times a second at most."""
-        segment, offset = (1, 0) if position == START else place_of(position)
-        return max(sum(SegmentReader(self._data).sizes()[segment - 1 :]) - offset, 0)
+        return self._store().bytes_after(position)
 
     def before_day(self, day: date) -> int:
         """The position after which this trading day, or else a later one, starts.
 
         The next batch holds the DayStarted event, and before it perhaps the last steps of an earlier day.
         """
-        return self._last_before(lambda marks: marks.day >= day.toordinal() or not marks.day)
+        return self._last_before(lambda marks: marks.day >= day.toordinal())
 
     def before_trade(self, trade_id: int) -> int:
         """The next batch holds the trade, if this journal has it."""
         return self._last_before(lambda marks: marks.last_trade >= trade_id)
 
     def _last_before(self, is_reached: Callable[[_Landmarks], bool]) -> int:
-        return SegmentReader(self._data).last_before(lambda record: is_reached(_decode_landmarks(record)))
+        return self._store().last_before(lambda record: is_reached(_decode_landmarks(record)))
+
+    def _store(self) -> Store:
+        store: Store | None = getattr(self._of_thread, "store", None)
+        if store is None:
+            store = self._of_thread.store = open_store(self.location)
+        return store
+
+
+def location_of(folder: Folder) -> Location:
+    return Location(folder.data, folder.journal.url, folder.settings.partition)
 
 
 def own_journal(folder: Folder) -> JournalReader:
     """It has no batches if the folder has never served."""
-    return JournalReader(folder.data)
+    return JournalReader(*location_of(folder))
 
 
 def all_journals(folder: Folder) -> list[JournalReader]:
     """One for each partition of the venue. Ids are unique across them; a member may be in several."""
-    return [own_journal(folder)]
+    if not folder.journal.url:
+        return [own_journal(folder)]
+    require_postgres()
+    from gateway.journal.postgres.store import partitions
+
+    numbers = partitions(folder.journal.url) or [folder.settings.partition]
+    return [JournalReader(folder.data, folder.journal.url, number) for number in numbers]

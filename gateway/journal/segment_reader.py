@@ -17,10 +17,10 @@ from typing import BinaryIO, NamedTuple
 
 from gateway.errors import UserError
 from gateway.journal import file_format
-from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE, RECORD_MARK, Damage
+from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE, RECORD_MARK, damage
+from gateway.journal.store import START, Damage
 
 KIND = b"wattgate-log"
-START = -1  # the position before the first record
 _OFFSET_BITS = 40
 _CHUNK = 1 << 20
 _NAME = re.compile(r"[0-9]{8}\.journal")
@@ -72,16 +72,27 @@ class SegmentReader:
 
     def read(self, position: int) -> bytes:
         segment, offset = place_of(position)
-        with self.path(segment).open("rb") as file:
-            file.seek(offset)
-            record = file_format.read_record(file, _size(file))
+        try:
+            with self.path(segment).open("rb") as file:
+                record = _record_at(file, offset)
+        except FileNotFoundError:
+            raise self._missing(segment) from None
         if record is None:
-            raise self.damage(position, "the record fails its checksum")
+            raise Damage(self.place(position), "the record is gone, or fails its checksum")
         return record[1]
 
-    def damage(self, position: int, problem: str) -> Damage:
+    def place(self, position: int) -> str:
         segment, offset = place_of(position)
-        return Damage(self.path(segment), offset, problem)
+        return file_format.place(self.path(segment), offset)
+
+    def check(self, distance: int, until: int) -> None:
+        """The records up to `until` that lie within so many bytes of the journal's end."""
+        segment = self.count()
+        while segment > 1 and (distance := distance - self.path(segment).stat().st_size) > 0:
+            segment -= 1
+        for position, _ in self.scan(max(segment, 1)):
+            if position >= until:
+                return
 
     def scan(self, first_segment: int = 1, offset: int = FILE_HEADER_SIZE) -> Iterator[tuple[int, bytes]]:
         """Each record's position and payload."""
@@ -98,7 +109,7 @@ class SegmentReader:
         """The records that follow the one at a position."""
         if position == START:
             return self.scan()
-        self.read(position)
+        self.read(position)  # a scan would take its loss for the journal's end
         return islice(self.scan(*place_of(position)), 1, None)
 
     def last_before(self, is_reached: Callable[[bytes], bool]) -> int:
@@ -124,14 +135,10 @@ class SegmentReader:
             while header is not None and header.length:
                 following = file.seek(offset + RECORD_HEADER_SIZE + header.length)
                 header = file_format.parse_record_header(file.read(RECORD_HEADER_SIZE))
-                if header is None and self._reread_last(file, offset) is None:
+                if header is None and _record_at(file, offset) is None:
                     return
                 yield position_of(segment, offset)
                 offset = following
-
-    def _reread_last(self, file: BinaryIO, offset: int) -> tuple[int, bytes] | None:
-        file.seek(offset)
-        return file_format.read_record(file, _size(file))
 
     def _scan_segment(self, segment: int, offset: int) -> Generator[tuple[int, bytes], None, bool]:
         """Returns whether the segment is sealed."""
@@ -144,7 +151,7 @@ class SegmentReader:
             while not is_sealed and (record := file_format.read_record(file, size) or self._reread(segment, offset)):
                 number, payload = record
                 if expected and number != expected:
-                    raise Damage(path, offset, f"record {number} stands where record {expected} belongs")
+                    raise damage(path, offset, f"record {number} stands where record {expected} belongs")
                 if payload:
                     yield position_of(segment, offset), payload
                 start, offset = offset, offset + RECORD_HEADER_SIZE + len(payload)
@@ -152,7 +159,7 @@ class SegmentReader:
                 file.seek(offset)
             torn_bytes = _used_size(file, offset) - offset
         if is_sealed and torn_bytes:
-            raise Damage(path, offset, "there are bytes after the segment's last record")
+            raise damage(path, offset, "there are bytes after the segment's last record")
         self.end = End(segment, offset, expected, torn_bytes, last_record)
         return is_sealed
 
@@ -162,10 +169,9 @@ class SegmentReader:
         with path.open("rb") as file:
             if not _has_record_after(file.fileno(), offset) and not self._is_followed(segment):
                 return None
-            file.seek(offset)
-            record = file_format.read_record(file, _size(file))
+            record = _record_at(file, offset)
         if record is None:
-            raise Damage(path, offset, "a record is missing or fails its checksum, and the journal goes on after it")
+            raise damage(path, offset, "a record is missing or fails its checksum, and the journal goes on after it")
         return record
 
     def _is_followed(self, segment: int) -> bool:
@@ -184,6 +190,11 @@ class SegmentReader:
 
 def _size(file: BinaryIO) -> int:
     return os.fstat(file.fileno()).st_size
+
+
+def _record_at(file: BinaryIO, offset: int) -> tuple[int, bytes] | None:
+    file.seek(offset)
+    return file_format.read_record(file, _size(file))
 
 
 def _has_record_after(descriptor: int, offset: int) -> bool:

@@ -6,6 +6,7 @@ import time
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 
+from gateway.errors import UserError
 from gateway.journal import file_format
 from gateway.journal.file_format import FILE_HEADER_SIZE, RECORD_HEADER_SIZE
 from gateway.journal.segment_reader import KIND, End, SegmentReader, position_of
@@ -16,7 +17,7 @@ _CHUNK = 1 << 20
 
 
 class SegmentWriter:
-    """Carries on where the reader's scan ended. After an OSError it must not be used again."""
+    """Carries on where the reader's scan ended. After an error it must not be used again."""
 
     def __init__(self, reader: SegmentReader, segment_bytes: int, syncs: bool) -> None:
         self._reader = reader
@@ -26,6 +27,7 @@ class SegmentWriter:
         self._allocator = ThreadPoolExecutor(1, "segments")
         self._spare: Future[Path | None] | None = None
         self._descriptor = -1
+        self._is_dirty = False
         try:
             if self._segment:
                 self._resume(reader.end)
@@ -45,23 +47,46 @@ class SegmentWriter:
     def append(self, payload: bytes) -> int:
         """A record that is larger than a segment gets one to itself, which grows."""
         size = RECORD_HEADER_SIZE + len(payload)
-        if self._offset + size + RECORD_HEADER_SIZE > self._segment_bytes and self._offset > FILE_HEADER_SIZE:
-            self._next_segment()
-        position = position_of(self._segment, self._offset)
-        self._write(payload)
+        try:
+            if self._offset + size + RECORD_HEADER_SIZE > self._segment_bytes and self._offset > FILE_HEADER_SIZE:
+                self._next_segment()
+            position = position_of(self._segment, self._offset)
+            self._write(payload)
+        except OSError as error:
+            raise self._failure("write", error) from error
         if self._spare is None and self._offset > self._segment_bytes // 2:
             self._spare = self._allocator.submit(self._allocate_ahead)
         return position
 
     def sync(self) -> None:
-        if self._syncs:
-            _sync_data(self._descriptor)
+        if self._syncs and self._is_dirty:
+            try:
+                _sync_data(self._descriptor)
+            except OSError as error:
+                raise self._failure("sync", error) from error
+            self._is_dirty = False
+
+    def poll(self) -> bool:
+        self.sync()
+        return True
+
+    def waits_on(self) -> None:
+        return None
+
+    def keep_alive(self) -> None:
+        """The lock on the folder needs no renewing."""
 
     def close(self) -> None:
         self._allocator.shutdown()
         if self._descriptor >= 0:
             os.close(self._descriptor)
             self._descriptor = -1
+
+    def _failure(self, action: str, error: OSError) -> UserError:
+        return UserError(
+            f"{self.path}: cannot {action} the journal: {error.strerror}. The venue has stopped, and nothing "
+            "that it acknowledged is lost; free space or mend the disk, then start it again"
+        )
 
     def _resume(self, end: End) -> None:
         """Makes safe what the last process left only in the system's cache, before anything rests on it."""
@@ -75,7 +100,7 @@ class SegmentWriter:
             file_format.sync_path(self._reader.folder)
 
     def _write(self, payload: bytes) -> None:
-        header = file_format.record_header(self._number, payload)
+        header, self._is_dirty = file_format.record_header(self._number, payload), True
         written = os.pwritev(self._descriptor, (header, payload), self._offset)
         if written < len(header) + len(payload):
             _write_all(self._descriptor, (header + payload)[written:], self._offset + written)

@@ -1,35 +1,37 @@
 """Takes snapshots in a process of their own, from the journal, so that trading never waits for one."""
 
+import gc
+import json
 import logging
 import os
 import subprocess
 import sys
 import threading
+from contextlib import closing, suppress
 from pathlib import Path
 
 from gateway.errors import UserError
-from gateway.journal import file_format
-from gateway.journal.recovery import recover
-from gateway.journal.segment_reader import SegmentReader, place_of
-from gateway.journal.snapshots import save_snapshot, snapshot_paths
+from gateway.journal.recovery import discard, recover
+from gateway.journal.snapshots import snapshot_parts
+from gateway.journal.store import Location, Store, open_store
 
 log = logging.getLogger(__name__)
 
+_TASK = "WATTGATE_SNAPSHOT"
 
-def take_snapshot(data: Path, position: int) -> Path:
-    reader = SegmentReader(data)
-    state = recover(data, reader, until=position).state
-    for segment in range(1, place_of(position)[0] + 1):
-        file_format.sync_path(reader.path(segment))  # a snapshot must not outlive the records that it rests on
-    file_format.sync_path(reader.folder)
-    return save_snapshot(data, state)
+
+def take_snapshot(data: Path, position: int, url: str = "", partition: int = 0) -> None:
+    with closing(open_store(Location(data, url, partition))) as store:
+        state = recover(store, until=position).state
+        store.write_snapshot(state.position, snapshot_parts(state))
+        discard(state)
 
 
 class SnapshotJob:
-    def __init__(self, data: Path, every_bytes: int, pending_bytes: int) -> None:
+    def __init__(self, store: Store, every_bytes: int, pending_bytes: int) -> None:
         self.pending_bytes = pending_bytes
         self.failures = 0
-        self._data = data
+        self._store = store
         self._every_bytes = self._threshold = every_bytes
         self._process: subprocess.Popen[bytes] | None = None
 
@@ -53,9 +55,11 @@ class SnapshotJob:
             self._process = None
 
     def _spawn(self, position: int) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-m", __name__, str(self._data), str(position)]
+        command = [sys.executable, "-P", "-m", __name__]
         this_build = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-        environment = os.environ | {"PYTHONPATH": this_build}
+        data, url, partition = self._store.location
+        task = json.dumps([str(data), position, url, partition])  # others can read a command line
+        environment = os.environ | {"PYTHONPATH": this_build, _TASK: task}
         return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, start_new_session=True)
 
     def _finished(self, failure: int | OSError) -> None:
@@ -63,9 +67,10 @@ class SnapshotJob:
         if failure:
             self.failures += 1
             log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", failure)
-        elif paths := snapshot_paths(self._data):
-            # Larger states are saved less often, so that the total cost stays in step with the journal's size.
-            self._threshold = max(self._every_bytes, paths[0].stat().st_size)
+            return
+        # Larger states are saved less often, so that the total cost stays in step with the journal's size.
+        with suppress(UserError, OSError):
+            self._threshold = max([self._every_bytes, *map(self._store.snapshot_bytes, self._store.snapshots()[:1])])
 
 
 def _end_with_the_venue() -> None:
@@ -77,7 +82,9 @@ def _end_with_the_venue() -> None:
 if __name__ == "__main__":
     threading.Thread(target=_end_with_the_venue, daemon=True).start()
     os.nice(10)
+    gc.disable()
     try:
-        take_snapshot(Path(sys.argv[1]), int(sys.argv[2]))
+        folder, *rest = json.loads(os.environ[_TASK])
+        take_snapshot(Path(folder), *rest)
     except (UserError, OSError) as problem:
         sys.exit(f"wattgate: snapshot: {problem}")

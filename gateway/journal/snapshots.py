@@ -1,16 +1,12 @@
-"""Snapshot files: the state at one record, so that a restart reads only the records after it."""
+"""A snapshot: the state at one record, so that a restart reads only the records after it."""
 
-import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import islice
-from pathlib import Path
 
-from msgspec import DecodeError, Struct, msgpack
+from msgspec import Struct, msgpack
 
 from gateway.fix.records import Run
-from gateway.journal import file_format
-from gateway.journal.file_format import Damage
 from gateway.journal.records import AnyEvent
 from gateway.journal.sent import Chain
 from gateway.journal.state import State
@@ -18,8 +14,6 @@ from gateway.venue.events import OrderEvent
 from gateway.venue.restore import resting_orders
 from gateway.venue.settings import Settings
 
-KIND = b"wattgate-snp"
-KEPT = 2
 _ORDERS_PER_PART = 2000
 
 
@@ -64,43 +58,17 @@ _Part = _Head | _Chain | _Orders | _SpentIds | _End | _Events
 _decoder: msgpack.Decoder[_Part] = msgpack.Decoder(_Part)
 
 
-def snapshot_paths(data: Path) -> list[Path]:
-    """Newest first."""
-    return sorted((data / "snapshots").glob("*.snapshot"), reverse=True)
+def snapshot_parts(state: State) -> Iterator[bytes]:
+    return map(msgpack.encode, _parts(state))
 
 
-def save_snapshot(data: Path, state: State) -> Path:
-    folder = data / "snapshots"
-    folder.mkdir(mode=0o700, exist_ok=True)
-    for stale in folder.glob("*.partial"):
-        stale.unlink(missing_ok=True)
-    partial = folder / f"{os.getpid()}.partial"
-    try:
-        with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
-            file.write(file_format.file_header(KIND))
-            for number, part in enumerate(_parts(state), 1):
-                payload = msgpack.encode(part)
-                file.write(file_format.record_header(number, payload) + payload)
-            file.flush()
-            os.fsync(file.fileno())
-        path = partial.rename(folder / f"{state.position:016x}.snapshot")
-    finally:
-        partial.unlink(missing_ok=True)
-    file_format.sync_path(folder)
-    for old in snapshot_paths(data)[KEPT:]:
-        old.unlink()
-    return path
-
-
-def load_snapshot(path: Path) -> State:
-    state = State()
-    try:
-        for part in _read_parts(path):
-            _restore(state, part)
-    except Damage:
-        state.venue.register.discard_all()
-        raise
-    return state
+def restore_snapshot(state: State, parts: Iterable[bytes]) -> bool:
+    """Into an empty state. False if the parts end early."""
+    for part in map(_decoder.decode, parts):
+        if isinstance(part, _End):
+            return True
+        _restore(state, part)
+    return False
 
 
 def _parts(state: State) -> Iterator[_Part]:
@@ -126,24 +94,6 @@ def _parts(state: State) -> Iterator[_Part]:
         if trader.spent.count:
             yield _SpentIds(trader.name, trader.spent.dump())
     yield _End()
-
-
-def _read_parts(path: Path) -> Iterator[_Part]:
-    size = path.stat().st_size
-    with path.open("rb") as file:
-        file_format.check_file_header(file, path, KIND)
-        for expected in range(1, size):
-            offset = file.tell()
-            record = file_format.read_record(file, size)
-            if record is None or record[0] != expected:
-                raise Damage(path, offset, "a record is missing or fails its checksum")
-            try:
-                part = _decoder.decode(record[1])
-            except DecodeError:
-                raise Damage(path, offset, "a record cannot be read") from None
-            if isinstance(part, _End):
-                return
-            yield part
 
 
 def _restore(state: State, part: _Part) -> None:

@@ -1,6 +1,8 @@
 """Runs the engine on the event loop: all that arrives in one turn shares one commit."""
 
 import asyncio
+import os
+from collections import deque
 from collections.abc import Callable
 from typing import Protocol, TypeVar, TypeVarTuple
 
@@ -32,8 +34,12 @@ class Driver:
         self._loop = asyncio.get_running_loop()
         self.failure: asyncio.Future[Exception] = self._loop.create_future()  # what stopped the venue
         self._has_commit_due = self._is_halted = False
-        self._waiting: list[asyncio.Future[bool]] = []
+        self._waiting: deque[tuple[int, asyncio.Future[bool]]] = deque()  # each for a batch, by its count
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
+        self._database = -1
+        if (waits_on := engine.journal.waits_on()) is not None:
+            self._database = os.dup(waits_on[0])  # libpq closes its own on a failure, without telling the loop
+            self._loop.add_reader(self._database, self._commit_soon)
 
     def attach(self, link: Link, peer: Peer) -> None:
         self.peers[link] = peer
@@ -64,11 +70,18 @@ class Driver:
         except Exception as error:
             self._fail(error)
             raise UserError(_STOPPED) from None
+        await self.durable()
+        return result
+
+    async def durable(self) -> None:
+        """Returns once all that the venue has done is durable. What was read from it before may then be shown."""
+        if self._is_halted:
+            raise UserError(_STOPPED)
         committed: asyncio.Future[bool] = self._loop.create_future()
-        self._waiting.append(committed)
+        self._waiting.append((self.engine.batches_cut + 1, committed))
+        self._commit_soon()
         if not await committed:
             raise UserError(_STOPPED)
-        return result
 
     async def command(self, by: str, reason: str, command: Command) -> list[Event]:
         return await self.perform(self.engine.command, by, reason, command)
@@ -77,7 +90,12 @@ class Driver:
         """Takes no more input, and cuts every connection."""
         self._is_halted = True
         self._ticker.cancel()
-        self._wake(is_durable=False)
+        self._wake(self.engine.batches_cut + 1, is_durable=False)
+        if self._database >= 0:
+            self._loop.remove_reader(self._database)
+            self._loop.remove_writer(self._database)
+            os.close(self._database)
+            self._database = -1
         for peer in list(self.peers.values()):
             peer.abort(reason)
 
@@ -91,7 +109,7 @@ class Driver:
         if self._is_halted:
             return
         try:
-            deliveries = self.engine.commit()
+            deliveries = self.engine.advance()
         except Exception as error:
             self._fail(error)
             return
@@ -99,20 +117,31 @@ class Driver:
             if (peer := self.peers.get(link)) is not None:
                 peer.deliver(output, closes)
         if self._waiting:
-            self._wake(is_durable=True)
-        if self.engine.has_more_work:
+            self._wake(self.engine.batches_durable, is_durable=True)
+        if self.engine.is_waiting:
+            self._watch_for_room()
+        elif self.engine.has_more_work:
             self._commit_soon()
 
-    def _wake(self, is_durable: bool) -> None:
-        waiting, self._waiting = self._waiting, []
-        for committed in waiting:
-            if not committed.done():
+    def _watch_for_room(self) -> None:
+        """A large record does not fit into the socket at once."""
+        waits_on = self.engine.journal.waits_on()
+        if waits_on is not None and waits_on[1] and not self._is_halted:
+            self._loop.add_writer(self._database, self._send_more)
+
+    def _send_more(self) -> None:
+        self._loop.remove_writer(self._database)
+        self._commit_soon()
+
+    def _wake(self, through: int, is_durable: bool) -> None:
+        while self._waiting and self._waiting[0][0] <= through:
+            if not (committed := self._waiting.popleft()[1]).done():
                 committed.set_result(is_durable)
 
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
         self.run(self.engine.tick)
-        self.engine.journal.snapshots.attend(self.engine.journal.position)
+        self.run(self.engine.journal.attend)
 
     def _fail(self, error: Exception) -> None:
         if not self.failure.done():

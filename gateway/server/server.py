@@ -1,14 +1,16 @@
 """A running venue: the journal, the engine, the FIX listener and HTTP, wired together."""
 
 import asyncio
+import socket
 from collections.abc import AsyncIterator
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, asynccontextmanager, closing
 from dataclasses import dataclass
+from typing import Any
 
 from gateway.engine import Engine, Now, system_time
 from gateway.fix.session import LOGOUT_WAIT
 from gateway.folder.model import Address, Folder
-from gateway.journal.journal import Journal
+from gateway.journal.journal import Journal, open_files
 from gateway.server.api.action import Site
 from gateway.server.authenticator import Authenticator
 from gateway.server.driver import Driver
@@ -28,28 +30,43 @@ class Server:
 
     async def run_until(self, stop: asyncio.Event) -> None:
         """Raises what stopped the venue, if that came first."""
-        self.driver.failure.add_done_callback(lambda _: stop.set())
-        await stop.wait()
+        stopping = asyncio.create_task(stop.wait())
+        ends: list[asyncio.Future[Any]] = [stopping, self.driver.failure]
+        try:
+            await asyncio.wait(ends, return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            stopping.cancel()
         if self.driver.failure.done():
             raise self.driver.failure.result()
 
 
 @asynccontextmanager
 async def running(folder: Folder, now: Now = system_time, cancel_unlisted: bool = False) -> AsyncIterator[Server]:
-    """On leaving, members are logged out and the journal is closed."""
+    """On a journal in files. On leaving, members are logged out and the journal is closed."""
+    options = folder.journal
+    journal = open_files(folder.data, options.durability == "disk", options.segment_bytes, options.snapshot_bytes)
+    with closing(journal):
+        async with leading(
+            folder, journal, folder.fix, listen_on(folder.http, "http.listen"), now, cancel_unlisted
+        ) as server:
+            yield server
+
+
+@asynccontextmanager
+async def leading(
+    folder: Folder, journal: Journal, fix: Address, http_socket: socket.socket, now: Now, cancel_unlisted: bool
+) -> AsyncIterator[Server]:
     async with AsyncExitStack() as stack:
+        stack.enter_context(http_socket)
         tls = None if folder.tls is None else server_context(folder.tls)
-        options = folder.journal
-        journal = Journal(folder.data, options.durability == "disk", options.segment_bytes, options.snapshot_bytes)
-        stack.callback(journal.close)
-        fix_socket = stack.enter_context(listen_on(folder.fix, "fix.listen"))
-        http_socket = stack.enter_context(listen_on(folder.http, "http.listen"))
-        authenticator = Authenticator(folder.logins, folder.data, lambda: now()[0])
+        fix_socket = stack.enter_context(listen_on(fix, "fix.listen"))
+        authenticator = Authenticator(folder.logins, folder.data, lambda: now()[0], journal.private)
         stack.callback(authenticator.close)
 
         engine = Engine(journal, now)
         engine.start(folder.settings, cancel_unlisted)
         driver = Driver(engine)
+        stack.callback(driver.halt, "the venue could not start")
         listener = Listener(fix_socket, driver, authenticator, tls)
         observer = Observer(driver, listener)
         guard = await start_services(stack, Site(folder, driver, authenticator), observer, http_socket)

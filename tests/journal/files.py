@@ -1,30 +1,99 @@
 """Reads and forges journal files from the format as docs/journal.md gives it."""
 
 import struct
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
+from threading import Event
 from zlib import crc32
 
+from click.testing import CliRunner
+
+from gateway.cli.main import wattgate
 from gateway.engine import Engine
 from gateway.folder.load import load_folder
-from gateway.journal.journal import Journal
-from gateway.journal.recovery import decode, recover
-from gateway.journal.segment_reader import SegmentReader
+from gateway.journal import recovery
+from gateway.journal.file_store import FileStore
+from gateway.journal.journal import open_files
+from gateway.journal.reading import location_of, own_journal
+from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.store import START, Location
 from gateway.replay import Replay
 from gateway.venue.restore import resting_orders
+from tests.support.fix import order
 from tests.support.rig import Rig
 
 FILE_HEADER, RECORD_HEADER = 20, 24
 
 
 class SmallRig(Rig):
-    """Its segments fill quickly."""
+    """On PostgreSQL if its folder says so. Otherwise its segments fill quickly."""
 
-    segment_bytes = 8 << 10
+    syncs = False
 
-    def start(self):
-        self.settings = load_folder(self.folder).settings
-        journal = Journal(self.folder / "data", syncs=False, segment_bytes=self.segment_bytes, snapshot_bytes=1 << 60)
-        self.engine = Engine(journal, lambda: (self.time, self.steady))
-        self.engine.start(self.settings)
+    def start(self, **options):
+        folder = load_folder(self.folder)
+        self.settings, self.data, self.reader = folder.settings, folder.data, own_journal(folder)
+        if folder.journal.url:
+            from gateway.journal.postgres.follower import Follower
+
+            journal = Follower(location_of(folder), 1 << 60).take_over(Event(), waits=False)
+        else:
+            journal = open_files(self.data, syncs=self.syncs, segment_bytes=8 << 10, snapshot_bytes=1 << 60)
+        try:
+            engine = Engine(journal, lambda: (self.time, self.steady))
+            engine.start(self.settings, **options)
+        except BaseException:
+            journal.close()
+            raise
+        self.engine = engine
+
+    def batches(self):
+        return [batch for _, batch in self.reader.batches()]
+
+    @contextmanager
+    def attended(self):
+        """Meanwhile the journal shows life, as it does under a server."""
+        journal, done = self.engine.journal, Event()
+
+        def attend():
+            while not done.wait(0.05):
+                journal.attend()
+                journal.sync()
+
+        with ThreadPoolExecutor(1) as pool:
+            attending = pool.submit(attend)
+            try:
+                yield
+            finally:
+                done.set()
+            attending.result()
+
+    def snapshot(self):
+        data, url, partition = self.reader.location
+        take_snapshot(data, self.engine.journal.position, url, partition)
+
+    def command(self, *words):
+        """Runs `wattgate journal`, and returns what it said."""
+        words = ["journal", *words, "--venue", str(self.folder)]
+        return CliRunner().invoke(wattgate, words, catch_exceptions=False).stderr
+
+
+def rest_orders(peer, numbers):
+    for number in numbers:
+        peer.ask("D", order(f"o{number}", "buy", 1, "99.00", "59=1|"), "150=0")
+
+
+def resting(rig):
+    """The ClOrdIDs of the bids, by selling to them."""
+    seller = rig.log_on("BETA2", more="141=Y|")
+    seller.send("D", order("sweep", "sell", 1000, "90.00", "59=3|"))
+    *_, last = (batch for batch in rig.batches() if batch.steps[0].user == "BETA2")
+    filled = [event for event in last.steps[0].events if getattr(event, "fill", None)]
+    return [event.client_order_id for event in filled if event.client_order_id != "sweep"]
+
+
+def names(numbers):
+    return [f"o{number}" for number in numbers]
 
 
 def segments(data):
@@ -58,6 +127,10 @@ def records(path):
     return found
 
 
+def last_offset(path):
+    return records(path)[-1][0]
+
+
 def forge(path, change):
     """Passes each payload through `change`, and mends the checksums."""
     body = b"".join(record(number, change(payload)) for _, number, payload in records(path))
@@ -80,7 +153,10 @@ def set_version(path, version):
 
 def recovered(data, uses_snapshots=True):
     """The state that a start would find, in a form that compares."""
-    state = recover(data if uses_snapshots else data / "nowhere", SegmentReader(data)).state
+    store = FileStore(Location(data))
+    if not uses_snapshots:
+        store.snapshots = list
+    state = recovery.recover(store).state
     directory, register = state.venue.directory, state.venue.register
     described = {
         "place": (state.position, state.sessions_reset_at, directory.day, directory.settings),
@@ -102,8 +178,9 @@ def recovered(data, uses_snapshots=True):
 
 def start_and_replay(data):
     """Reads as a start does, and then as `journal replay` does."""
-    reader, replay = SegmentReader(data), Replay()
-    recover(data, reader, checked_bytes=1 << 30).state.venue.register.discard_all()
-    for position, payload in reader.scan():
-        if replay.difference(decode(reader, position, payload)) is not None:
+    store, replay = FileStore(Location(data)), Replay()
+    store.segments.check(1 << 30, until=max(store.snapshots(), default=START))
+    recovery.discard(recovery.recover(store).state)
+    for position, payload in store.after(START):
+        if replay.difference(recovery.decode(store, position, payload)) is not None:
             return

@@ -7,7 +7,7 @@ If it brings the members a new kind of report, `Trader.hear` must learn it.
 from contextlib import suppress
 
 from gateway.journal.snapshot_job import take_snapshot
-from gateway.journal.snapshots import snapshot_paths
+from tests.journal.files import snapshots
 from tests.simulation.poison import POISON
 from tests.simulation.world import SECOND
 from tests.support.fix import ALGO, SYMBOL, cancel, order, replace, stamp
@@ -197,5 +197,5 @@ def snapshot(world):
 
 @action(0.3)
 def damage_a_snapshot(world):
-    for path in some(world, snapshot_paths(world.data)):
+    for path in some(world, snapshots(world.data)):
         path.write_bytes(path.read_bytes()[: int(path.stat().st_size * world.random.random())])

@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from gateway.engine import Engine
 from gateway.errors import UserError
 from gateway.fix.logon import Verdict
-from gateway.journal.journal import Journal
+from gateway.journal.journal import open_files
 from tests.simulation.disk import Crash
 from tests.simulation.line import Line, Tap
 from tests.simulation.member import Member
@@ -41,7 +41,7 @@ class World:
     # The process
 
     def start(self):
-        self.journal = Journal(self.data, True, self._segment_bytes, snapshot_bytes=1 << 60)
+        self.journal = open_files(self.data, True, self._segment_bytes, snapshot_bytes=1 << 60)
         self.engine = Engine(self.journal, lambda: (self.time, self.steady))
         self.engine.start(self.settings)
 

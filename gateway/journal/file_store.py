@@ -1,0 +1,94 @@
+"""A journal in the data folder: records in segments, and a file for each snapshot."""
+
+import os
+import re
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+
+from gateway.journal import file_format
+from gateway.journal.segment_reader import SegmentReader, place_of
+from gateway.journal.store import KEPT_SNAPSHOTS, START, Location
+
+_KIND = b"wattgate-snp"
+_NAME = re.compile(r"[0-9a-f]{16}\.snapshot")
+
+
+class FileStore:
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self.segments = SegmentReader(location.data)
+        self._snapshots = location.data / "snapshots"
+
+    def place(self, position: int = START) -> str:
+        return str(self.segments.folder) if position == START else self.segments.place(position)
+
+    def read(self, position: int) -> bytes:
+        return self.segments.read(position)
+
+    def after(self, position: int) -> Iterator[tuple[int, bytes]]:
+        return self.segments.after(position)
+
+    def bytes_after(self, position: int) -> int:
+        segment, offset = (1, 0) if position == START else place_of(position)
+        return max(sum(self.segments.sizes()[segment - 1 :]) - offset, 0)
+
+    def last_before(self, is_reached: Callable[[bytes], bool]) -> int:
+        return self.segments.last_before(is_reached)
+
+    def snapshots(self) -> list[int]:
+        paths = self._snapshots.glob("*.snapshot")
+        return sorted((int(path.stem, 16) for path in paths if _NAME.fullmatch(path.name)), reverse=True)
+
+    def snapshot_place(self, position: int) -> str:
+        return str(self._snapshot_path(position))
+
+    def snapshot_bytes(self, position: int) -> int:
+        return self._snapshot_path(position).stat().st_size
+
+    def read_snapshot(self, position: int) -> Iterator[bytes]:
+        path = self._snapshot_path(position)
+        try:
+            file = path.open("rb")
+        except FileNotFoundError:
+            return
+        with file:
+            file_format.check_file_header(file, path, _KIND)
+            size, expected = os.fstat(file.fileno()).st_size, 1
+            while (offset := file.tell()) < size:
+                record = file_format.read_record(file, size)
+                if record is None or record[0] != expected:
+                    raise file_format.damage(path, offset, "a record is missing or fails its checksum")
+                yield record[1]
+                expected += 1
+
+    def write_snapshot(self, position: int, parts: Iterable[bytes]) -> None:
+        self._secure_records(position)
+        self._snapshots.mkdir(mode=0o700, exist_ok=True)
+        for stale in self._snapshots.glob("*.partial"):
+            stale.unlink(missing_ok=True)
+        partial = self._snapshots / f"{os.getpid()}.partial"
+        try:
+            with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+                file.write(file_format.file_header(_KIND))
+                for number, part in enumerate(parts, 1):
+                    file.write(file_format.record_header(number, part) + part)
+                file.flush()
+                os.fsync(file.fileno())
+            partial.rename(self._snapshot_path(position))
+        finally:
+            partial.unlink(missing_ok=True)
+        file_format.sync_path(self._snapshots)
+        for old in self.snapshots()[KEPT_SNAPSHOTS:]:
+            self._snapshot_path(old).unlink()
+
+    def close(self) -> None:
+        pass
+
+    def _snapshot_path(self, position: int) -> Path:
+        return self._snapshots / f"{position:016x}.snapshot"
+
+    def _secure_records(self, position: int) -> None:
+        """A snapshot must not outlive the records that it rests on, even where the venue does not sync them."""
+        for segment in range(1, place_of(position)[0] + 1):
+            file_format.sync_path(self.segments.path(segment))
+        file_format.sync_path(self.segments.folder)

@@ -1,0 +1,122 @@
+"""Keeps a warm copy of the venue from its journal, until it can lead."""
+
+import logging
+import time
+from collections.abc import Callable
+from contextlib import ExitStack, closing
+from threading import Event
+
+from gateway.errors import UserError
+from gateway.journal import recovery
+from gateway.journal.journal import MOVED_NOTE, Journal, note_move
+from gateway.journal.postgres.connection import Connection
+from gateway.journal.postgres.lease import LEASE_SECONDS, Candidate
+from gateway.journal.postgres.store import PostgresStore
+from gateway.journal.postgres.tables import prepare_partition
+from gateway.journal.postgres.writer import PostgresWriter, PrivateRows
+from gateway.journal.recovery import Recovered
+from gateway.journal.state import State
+from gateway.journal.store import START, Damage, Location
+
+log = logging.getLogger(__name__)
+
+POLL_SECONDS = 0.1
+_RISKS = """
+SELECT 'synchronous_standby_names is empty, so the loss of its machine can lose acknowledged orders'
+WHERE current_setting('synchronous_standby_names') = ''
+UNION SELECT 'fsync is off, so a power cut can lose acknowledged orders' WHERE current_setting('fsync') = 'off'
+"""
+
+
+class Follower:
+    """For one thread. After Unavailable it can go on, with what it has read so far."""
+
+    def __init__(self, location: Location, snapshot_bytes: int) -> None:
+        self._location = location
+        self._snapshot_bytes = snapshot_bytes
+        self._state: State | None = None
+        self._last_record = b""
+
+    def check(self) -> None:
+        """Raises what is wrong with the URL or the role."""
+        with closing(Connection(self._location.url)) as connection:
+            prepare_partition(connection, self._location.partition)
+
+    def take_over(self, stop: Event, waits: bool, on_contact: Callable[[], None] = lambda: None) -> Journal | None:
+        """None if stopped first. Unless it `waits`, it refuses where another process leads."""
+        with ExitStack() as stack:
+            connection = stack.enter_context(closing(Connection(self._location.url)))
+            prepare_partition(connection, self._location.partition)
+            store = PostgresStore(self._location, connection)
+            candidate = Candidate(connection, self._location.partition)
+            self._refuse_another_journal(store, candidate)
+            if not waits:
+                candidate.lock_or_refuse(store.place())
+            state = self._resume(store)
+            # A standby that starts beside a new venue's first leader must not push in.
+            due = time.monotonic() + LEASE_SECONDS * waits
+            while self._catch_up(store, state, stop):
+                is_ours = (time.monotonic() >= due or candidate.has_been_led()) and candidate.try_lock()
+                candidate.refuse_if_moved(store.place())
+                if is_ours:
+                    epoch = candidate.claim()
+                    self._catch_up(store, state, Event())
+                    journal = self._open(connection, store, state, epoch)
+                    stack.pop_all()
+                    return journal
+                on_contact()
+                stop.wait(POLL_SECONDS)
+        return None
+
+    def _refuse_another_journal(self, store: PostgresStore, candidate: Candidate) -> None:
+        """A folder that has served must not go on as an empty venue."""
+        data = self._location.data
+        if candidate.has_been_led() or store.bytes_after(START):
+            return
+        if (data / "journal").exists():
+            raise UserError(f"{data}: the journal is still here; move it with `wattgate journal copy --to postgresql`")
+        if (data / MOVED_NOTE).exists():
+            raise UserError(
+                f"{store.place()}: is empty, but this folder has served from a database; check journal.url and "
+                f"journal.partition in venue.toml, or delete {data / MOVED_NOTE} to start a new venue"
+            )
+
+    def _resume(self, store: PostgresStore) -> State:
+        """A primary shows a commit that its replica may never get, if the wait was cut short."""
+        if self._state is not None and self._state.position != START and not self._still_ends_as_read(store):
+            log.warning("%s: an unacknowledged record is gone; reading the journal anew", store.place())
+            recovery.discard(self._state)
+            self._state = None
+        if self._state is None:
+            state = recovery.recover(store).state
+            self._last_record = b"" if state.position == START else store.read(state.position)
+            self._state = state
+        return self._state
+
+    def _still_ends_as_read(self, store: PostgresStore) -> bool:
+        assert self._state is not None
+        try:
+            return store.read(self._state.position) == self._last_record
+        except Damage:
+            return False
+
+    def _catch_up(self, store: PostgresStore, state: State, stop: Event) -> bool:
+        for position, record in store.starting_at(self._end(state)):
+            recovery.apply(state, store, position, record)
+            self._last_record = record
+            if stop.is_set():
+                break
+        return not stop.is_set()
+
+    def _end(self, state: State) -> int:
+        return max(state.position, 0) + len(self._last_record)
+
+    def _open(self, connection: Connection, store: PostgresStore, state: State, epoch: int) -> Journal:
+        for (risk,) in connection.ask(_RISKS):
+            log.warning("%s: %s", connection.name, risk.decode())
+        note_move(self._location.data)
+        recovered = Recovered(state, self._end(state) - max(store.snapshots(), default=0))
+        writer = PostgresWriter(connection, self._location.partition, epoch, self._end(state))
+        self._state = None  # the venue changes it from here on, ahead of the journal
+        private = PrivateRows(self._location, epoch)
+        return Journal(PostgresStore(self._location), writer, private, recovered, self._snapshot_bytes, lambda: None)

@@ -1,0 +1,78 @@
+"""Which process may write a partition.
+
+Safety rests on the partition's epoch alone. A new leader raises it, and every write checks it under a row lock.
+The rest only decides when to try. The leader's session holds an advisory lock, which its death frees at once, and it
+raises `beat` twice a second. Whoever sees no beat for a whole lease ends that session.
+"""
+
+import time
+
+from gateway.errors import UserError
+from gateway.journal.postgres.connection import Connection, Row, number
+
+LEASE_SECONDS = 5.0
+BEAT_SECONDS = 0.5
+
+# With the table's id in the key, venues in other schemas do not meet.
+_KEY = "'wattgate_partitions'::regclass::oid"
+_HOLDER = f"""
+SELECT pid FROM pg_locks
+WHERE locktype = 'advisory' AND (classid, objid, objsubid) = ({_KEY}, $1::integer::oid, 2) AND granted
+    AND database = (SELECT oid FROM pg_database WHERE datname = current_database())
+"""
+_CLAIM = "UPDATE wattgate_partitions SET epoch = epoch + 1, beat = beat + 1 WHERE partition = $1 RETURNING epoch"
+
+
+class Candidate:
+    def __init__(self, connection: Connection, partition: int) -> None:
+        self._has_seen_a_beat = False
+        self._connection = connection
+        self._partition = partition
+        self._seen: Row | None = None  # the beat and the session that holds the lock
+        self._seen_at = 0.0
+
+    def try_lock(self) -> bool:
+        """To be called several times a second, until it succeeds."""
+        ask, partition = self._connection.ask, self._partition
+        if number(ask(f"SELECT pg_try_advisory_lock({_KEY}::integer, $1::integer)", partition)[0][0]):
+            return True
+        asked_at = time.monotonic()
+        (seen,) = ask(f"SELECT beat, ({_HOLDER}) FROM wattgate_partitions WHERE partition = $1", partition)
+        if seen != self._seen:
+            self._has_seen_a_beat |= self._seen is not None and seen[0] != self._seen[0]
+            self._seen, self._seen_at = seen, time.monotonic()
+        elif asked_at - self._seen_at > LEASE_SECONDS:
+            ask(
+                f"SELECT pg_terminate_backend(pid) FROM ({_HOLDER}) AS holder WHERE pid = $2",
+                partition,
+                number(seen[1]),
+            )
+        return False
+
+    def lock_or_refuse(self, place: str) -> None:
+        """Waits only for a leader that shows no life."""
+        while not self.try_lock():
+            if self._has_seen_a_beat:
+                raise UserError(f"{place}: another wattgate is serving this journal; stop it, or use `serve --standby`")
+            time.sleep(0.05)
+
+    def has_been_led(self) -> bool:
+        return bool(self._ask_partition("epoch > 0"))
+
+    def is_moved(self) -> bool:
+        return bool(self._ask_partition("is_moved"))
+
+    def refuse_if_moved(self, place: str) -> None:
+        if self.is_moved():
+            raise UserError(
+                f"{place}: this journal has been moved to files; take journal.url out of venue.toml, "
+                "or bring it back with `wattgate journal copy --to postgresql`"
+            )
+
+    def claim(self) -> int:
+        """Returns the new epoch. This commit waits for the replica, and so makes safe all that came before it."""
+        return number(self._connection.ask(_CLAIM, self._partition)[0][0])
+
+    def _ask_partition(self, condition: str) -> list[Row]:
+        statement = f"SELECT FROM wattgate_partitions WHERE partition = $1 AND {condition}"
+        return self._connection.ask(statement, self._partition)

@@ -1,0 +1,130 @@
+"""Reads one partition's records from PostgreSQL, and keeps its snapshots.
+
+Every read is a short statement of its own, so that no reader holds back the server's housekeeping.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
+from itertools import count
+from zlib import crc32
+
+from gateway.journal.postgres.connection import Connection, NoTables, Parameter, Row, describe, number
+from gateway.journal.postgres.tables import check_format
+from gateway.journal.store import KEPT_SNAPSHOTS, START, Damage, Location
+
+_PAGE_BYTES = 1 << 20
+_RECORDS = "SELECT position, checksum, record FROM wattgate_records WHERE partition = $1"
+
+
+class PostgresStore:
+    def __init__(self, location: Location, connection: Connection | None = None) -> None:
+        """Given a connection, it never makes another, and so never meets another server."""
+        self.location = location
+        self._connection = connection
+        self._reconnects = connection is None
+
+    def place(self, position: int = START) -> str:
+        partition = f"{describe(self.location.url)}: partition {self.location.partition}"
+        return partition if position == START else f"{partition}, position {position}"
+
+    def read(self, position: int) -> bytes:
+        for row in self._ask(f"{_RECORDS} AND position = $2", position):
+            return self._checked(row)[1]
+        raise Damage(self.place(position), "the record is gone")
+
+    def after(self, position: int) -> Iterator[tuple[int, bytes]]:
+        return self.starting_at(0 if position == START else position + len(self.read(position)))
+
+    def starting_at(self, expected: int) -> Iterator[tuple[int, bytes]]:
+        page = f"{_RECORDS} AND position >= $2 AND position < $3 ORDER BY position"
+        following = f"{_RECORDS} AND position >= $2 ORDER BY position LIMIT 1"  # tells the end from a gap
+        while rows := self._ask(page, expected, expected + _PAGE_BYTES) or self._ask(following, expected):
+            for position, record in map(self._checked, rows):
+                if position != expected:
+                    raise Damage(self.place(expected), "a record is missing, and the journal goes on after it")
+                yield position, record
+                expected += len(record)
+
+    def bytes_after(self, position: int) -> int:
+        statement = "SELECT position + length(record) FROM wattgate_records WHERE partition = $1 ORDER BY position DESC"
+        return sum(max(number(end) - max(position, 0), 0) for (end,) in self._ask(f"{statement} LIMIT 1"))
+
+    def last_before(self, is_reached: Callable[[bytes], bool]) -> int:
+        found, low, high = START, 0, self.bytes_after(START)
+        while low < high:
+            rows = self._ask(f"{_RECORDS} AND position <= $2 ORDER BY position DESC LIMIT 1", (low + high) // 2)
+            position, record = self._checked(rows[0]) if rows else (START, b"")
+            if position + len(record) <= (low + high) // 2:
+                raise Damage(self.place(position + len(record)), "a record is missing")
+            if is_reached(record):
+                high = position
+            else:
+                found, low = position, position + len(record)
+        return found
+
+    def snapshots(self) -> list[int]:
+        rows = self._ask("SELECT position FROM wattgate_snapshots WHERE partition = $1 AND part = 1 ORDER BY 1 DESC")
+        return [number(position) for (position,) in rows]
+
+    def snapshot_place(self, position: int) -> str:
+        return f"{self.place()}, snapshot at position {position}"
+
+    def snapshot_bytes(self, position: int) -> int:
+        statement = "SELECT sum(length(content)) FROM wattgate_snapshots WHERE partition = $1 AND position = $2"
+        return number(self._ask(statement, position)[0][0])
+
+    def read_snapshot(self, position: int) -> Iterator[bytes]:
+        statement = "SELECT checksum, content FROM wattgate_snapshots WHERE (partition, position, part) = ($1, $2, $3)"
+        for part in count(1):
+            if not (rows := self._ask(statement, position, part)):
+                return
+            checksum, content = rows[0]
+            if number(checksum) != crc32(content):
+                raise Damage(self.snapshot_place(position), f"part {part} fails its checksum")
+            yield content
+
+    def write_snapshot(self, position: int, parts: Iterable[bytes]) -> None:
+        connection, partition = self._connected(), self.location.partition
+        try:
+            connection.ask("BEGIN")
+            connection.ask("DELETE FROM wattgate_snapshots WHERE partition = $1 AND position = $2", partition, position)
+            for part, content in enumerate(parts, 1):
+                values = partition, position, part, crc32(content), content
+                connection.ask("INSERT INTO wattgate_snapshots VALUES ($1, $2, $3, $4, $5)", *values)
+            connection.ask("COMMIT")
+        except BaseException:
+            connection.close()
+            raise
+        for old in self.snapshots()[KEPT_SNAPSHOTS:]:
+            self._ask("DELETE FROM wattgate_snapshots WHERE partition = $1 AND position = $2", old)
+
+    def close(self) -> None:
+        if self._connection is not None:
+            self._connection.close()
+
+    def _checked(self, row: Row) -> tuple[int, bytes]:
+        position, checksum, record = number(row[0]), number(row[1]), row[2]
+        if checksum != crc32(record) or not record:
+            raise Damage(self.place(position), "the record fails its checksum")
+        return position, record
+
+    def _ask(self, statement: str, *parameters: Parameter) -> list[Row]:
+        try:
+            return self._connected().ask(statement, self.location.partition, *parameters)
+        except NoTables:
+            return []
+
+    def _connected(self) -> Connection:
+        if self._connection is None or (self._reconnects and not self._connection.is_usable()):
+            self._connection = Connection(self.location.url)
+            check_format(self._connection, self.location.partition)
+        return self._connection
+
+
+def partitions(url: str) -> list[int]:
+    with closing(Connection(url)) as connection:
+        try:
+            rows = connection.ask("SELECT partition FROM wattgate_partitions WHERE NOT is_moved ORDER BY 1")
+        except NoTables:
+            return []
+    return [number(partition) for (partition,) in rows]

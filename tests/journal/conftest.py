@@ -1,0 +1,58 @@
+import pytest
+
+from tests.journal.files import SmallRig
+from tests.journal.postgres import running_cluster
+from tests.support.folders import write_folder
+
+
+@pytest.fixture(scope="session")
+def cluster():
+    with running_cluster() as shared:
+        yield shared
+
+
+@pytest.fixture(scope="session")
+def database(cluster):
+    return cluster.new_database()
+
+
+@pytest.fixture
+def sql(cluster, database):
+    return lambda statement: cluster.primary.ask(statement, database)
+
+
+@pytest.fixture
+def url(cluster, database, sql):
+    """Of an empty database. A new one for each test would be slower."""
+    sql("SELECT pg_terminate_backend(pid) FROM pg_stat_activity WHERE usename = 'wattgate'")
+    sql("DROP SCHEMA public CASCADE; CREATE SCHEMA public AUTHORIZATION wattgate")
+    return cluster.url(database)
+
+
+@pytest.fixture
+def new_small(tmp_path):
+    """Takes the lines of [journal], and `write_folder`'s options."""
+    rigs = []
+
+    def make(journal="", **options):
+        rigs.append(SmallRig(write_folder(tmp_path / f"small{len(rigs)}", more={"journal": journal}, **options)))
+        return rigs[-1]
+
+    yield make
+    for rig in rigs:
+        rig.kill()
+
+
+@pytest.fixture
+def on_files(new_small):
+    return new_small()
+
+
+@pytest.fixture
+def on_postgres(new_small, url):
+    return new_small(f'url = "{url}"')
+
+
+@pytest.fixture(params=["on_files", "on_postgres"])
+def either(request):
+    return request.getfixturevalue(request.param)

@@ -1,0 +1,181 @@
+"""Files that a crash, a disk or a hand has spoilt."""
+
+import shutil
+
+import pytest
+
+from gateway.errors import UserError
+from tests.journal import files
+from tests.journal.files import FILE_HEADER, RECORD_HEADER, contents, names, records, rest_orders, resting, segments
+from tests.support.fix import order
+
+ORDERS = 30
+
+
+@pytest.fixture
+def rig(on_files):
+    """Killed, with several segments, and snapshots after the tenth and the twentieth order."""
+    alpha = on_files.log_on("ALPHA1")
+    for number in range(ORDERS):
+        if number in (10, 20):
+            on_files.snapshot()
+        rest_orders(alpha, [number])
+    on_files.kill()
+    assert len(segments(on_files.data)) > 2
+    return on_files
+
+
+def last_record(rig):
+    path = segments(rig.data)[-1]
+    offset, _, payload = records(path)[-1]
+    return path, offset, RECORD_HEADER + len(payload)
+
+
+def refuses(rig, *parts):
+    """Neither a start nor `verify` goes ahead, both say why, and nothing is written."""
+    before = contents(rig.data)
+    for attempt in (rig.start, lambda: rig.command("verify")):
+        with pytest.raises(UserError) as refusal:
+            attempt()
+        assert all(part in str(refusal.value) for part in parts), refusal.value
+    assert contents(rig.data) == before
+
+
+@pytest.mark.parametrize("lost", [(1, None), (10, None), (24, None), (200, None), (-2, None), (0, 24), (50, 90)])
+def test_a_torn_tail_is_cut_and_kept(rig, lost, caplog):
+    path, offset, size = last_record(rig)
+    start, end, _ = slice(*lost).indices(size)
+    files.overwrite(path, offset + start, bytes(end - start))
+    torn = path.read_bytes()[offset:].rstrip(b"\0")
+    assert f"An unfinished record ends {path} at offset {offset}" in rig.command("verify")
+    rig.start()
+    assert f"cut an unfinished record at offset {offset}" in caplog.text
+    assert [kept.read_bytes() for kept in path.parent.glob("*.torn")] == [torn]
+
+    alpha = rig.log_on("ALPHA1", ORDERS + 2)
+    alpha.expect(f"35=2|34={ORDERS + 2}|7={ORDERS + 1}")
+    alpha.send("2", "7=1|16=0|")
+    assert [each[11] for each in alpha.drain() if each[35] == "8"] == names(range(ORDERS - 1))
+    rig.restart()
+    assert resting(rig) == names(range(ORDERS - 1))
+
+
+def test_a_file_that_ends_inside_its_last_record(rig):
+    path, offset, size = last_record(rig)
+    path.write_bytes(path.read_bytes()[: offset + size // 2])
+    rig.start()
+    assert resting(rig) == names(range(ORDERS - 1))
+
+
+def test_a_member_cannot_make_a_torn_record_look_like_damage(on_files):
+    forged = files.record(9, b"x").decode("latin-1")
+    assert "|" not in forged
+    on_files.log_on("ALPHA1").send("D", order("o", "buy", 1, 99, f"354={len(forged)}|355={forged}|"))
+    on_files.kill()
+    path, offset, size = last_record(on_files)
+    assert forged.encode("latin-1") in path.read_bytes()
+    files.overwrite(path, offset + size - 8, b"\xff" * 8)
+    on_files.start()
+    assert resting(on_files) == []
+
+
+@pytest.mark.parametrize("into", [0, 5, 13, 17, 21, 100])
+@pytest.mark.parametrize(("segment", "index"), [(0, 0), (0, -2), (0, -1), (1, 2), (-1, -2)])
+def test_damage_before_the_end_names_the_file_and_offset(rig, segment, index, into):
+    path = segments(rig.data)[segment]
+    offset, _, payload = records(path)[index]
+    files.flip(path, offset + into % (RECORD_HEADER + len(payload)))
+    refuses(rig, f"{path}: offset {offset}: damaged")
+
+
+def test_a_record_that_has_turned_to_zeros_is_not_the_end(rig):
+    path = segments(rig.data)[-1]
+    offset, _, payload = records(path)[-2]
+    files.overwrite(path, offset, bytes(RECORD_HEADER + len(payload)))
+    refuses(rig, f"{path}: offset {offset}: damaged")
+
+
+def test_after_a_clean_stop_the_last_order_is_not_a_tail(on_files):
+    rest_orders(on_files.log_on("ALPHA1"), [0])
+    path, offset, _ = last_record(on_files)
+    on_files.engine.stop()
+    on_files.kill()
+    files.flip(path, offset + 100)
+    refuses(on_files, f"{path}: offset {offset}: damaged")
+
+
+@pytest.mark.parametrize("segment", [0, 1, -1])
+def test_a_missing_segment_is_named(rig, segment):
+    path = segments(rig.data)[segment]
+    path.unlink()
+    refuses(rig, f"{path}: this part of the journal is missing")
+
+
+def test_snapshots_without_their_journal_do_not_start_an_empty_venue(rig):
+    shutil.rmtree(rig.data / "journal")
+    with pytest.raises(UserError, match="this part of the journal is missing"):
+        rig.start()
+
+
+def test_segments_that_have_changed_places(rig):
+    one, other = segments(rig.data)[:2]
+    first = one.read_bytes()
+    one.write_bytes(other.read_bytes())
+    other.write_bytes(first)
+    refuses(rig, f"{one}: offset {FILE_HEADER}", "where record 1 belongs")
+
+
+def test_a_later_format_asks_for_an_upgrade(rig):
+    files.set_version(segments(rig.data)[0], 99)
+    refuses(rig, "format 99", "upgrade wattgate")
+
+
+def test_nonsense_under_good_checksums(rig):
+    shutil.rmtree(rig.data / "snapshots")
+    path = segments(rig.data)[1]
+    files.forge(path, lambda payload: b"\xc1" * len(payload))
+    refuses(rig, f"{path}: offset {FILE_HEADER}", "not one that this release can read")
+
+
+SPOILERS = {
+    "a bit in the header": lambda path: files.flip(path, 3),
+    "a bit in the middle": lambda path: files.flip(path, path.stat().st_size // 2),
+    "emptied": lambda path: path.write_bytes(b""),
+    "cut between parts": lambda path: path.write_bytes(path.read_bytes()[: records(path)[-1][0]]),
+    "nonsense": lambda path: files.forge(path, lambda payload: payload[:9]),
+}
+
+
+@pytest.mark.parametrize("spoil", SPOILERS.values(), ids=SPOILERS)
+@pytest.mark.parametrize("spoilt", [1, 2])
+def test_a_damaged_snapshot_falls_back(rig, spoil, spoilt, caplog):
+    paths = files.snapshots(rig.data)[-spoilt:]
+    for path in paths:
+        spoil(path)
+    with pytest.raises(UserError, match=rf"{paths[-1].name}.*damaged.*delete it"):
+        rig.command("verify")
+    rig.start()
+    assert [str(path) in caplog.text for path in paths] == [True] * spoilt
+    assert caplog.text.count("Going back") == spoilt
+    assert resting(rig) == names(range(ORDERS))
+
+
+def test_a_start_applies_only_what_follows_the_newest_good_snapshot(rig):
+    files.forge(segments(rig.data)[0], lambda payload: b"\xc1" * len(payload) if b"11=o0\x01" in payload else payload)
+    files.flip(files.snapshots(rig.data)[-1], 3)
+    rig.start()
+    assert len(rig.engine.core.venue.register.live) == ORDERS
+
+
+def test_replay_names_the_record_and_tag_that_differ(rig):
+    path = segments(rig.data)[-1]
+    files.forge(path, lambda payload: payload.replace(b"\x01151=1\x01", b"\x01151=2\x01"))
+    with pytest.raises(UserError, match=rf"{path.name}: offset {FILE_HEADER}: .* ALPHA1 differ in tag 151"):
+        rig.command("replay")
+
+
+def test_a_folder_that_never_served_has_nothing_to_verify(rig):
+    shutil.rmtree(rig.data)
+    with pytest.raises(UserError, match="no journal here"):
+        rig.command("verify")
+    assert not rig.data.exists()

@@ -1,0 +1,167 @@
+"""What holds alike in files and in PostgreSQL."""
+
+import pickle
+import re
+from contextlib import closing
+from datetime import date, timedelta
+
+import pytest
+
+from gateway.errors import UserError
+from gateway.journal.reading import START
+from gateway.journal.store import open_store
+from tests.journal.files import SmallRig, names, rest_orders, resting
+from tests.simulation.poison import POISON, poisoned
+from tests.support.fix import order
+from tests.support.folders import PASSWORD
+from tests.support.live import wait_for
+
+DAY = 86_400
+
+
+def snapshots(rig):
+    with closing(open_store(rig.reader.location)) as store:
+        return store.snapshots()
+
+
+@pytest.mark.parametrize("snapshots_at", [(), (0,), (10,), (5, 15, 25), (29,)])
+def test_a_restart_finds_orders_numbers_and_sent_messages(either, snapshots_at):
+    alpha = either.log_on("ALPHA1")
+    for number in range(30):
+        rest_orders(alpha, [number])
+        if number in snapshots_at:
+            either.snapshot()
+    assert len(snapshots(either)) == min(len(snapshots_at), 2)
+    either.restart()
+    alpha = either.log_on("ALPHA1", 32)
+    alpha.send("2", "7=2|16=31|")
+    assert [(each[34], each[11], each[43]) for each in alpha.drain()] == [(f"{n + 2}", f"o{n}", "Y") for n in range(30)]
+    alpha.ask("D", order("o3", "buy", 1, 99), "34=33|58=duplicate_order")
+    assert resting(either) == names(range(30))
+    assert "The replay agrees" in either.command("replay")
+    assert "The journal is whole" in either.command("verify")
+
+
+def test_what_was_not_committed_never_happened(either):
+    alpha = either.log_on("ALPHA1")
+    rest_orders(alpha, [0])
+    alpha.write(alpha.encode("D", order("o1", "buy", 1, 99)), commit=False)
+    assert alpha.drain() == []
+    either.restart()
+    either.log_on("ALPHA1", 4).expect("35=2|34=4|7=3")
+    assert resting(either) == ["o0"]
+
+
+def test_a_record_larger_than_a_segment_or_a_socket(either):
+    alpha = either.log_on("ALPHA1")
+    alpha.write(b"".join(alpha.encode("1", f"112=T|58={'x' * 60_000}|") for _ in range(90)))
+    assert len(alpha.drain()) == 90
+    assert len(list(either.reader.records())[-1][1]) > 5_000_000
+    rest_orders(alpha, [1])
+    either.restart()
+    assert resting(either) == ["o1"]
+
+
+def test_an_input_that_raises_costs_only_itself(either):
+    alpha = either.log_on("ALPHA1")
+    bodies = [order("o0", "buy", 1, 99), order("bad", "buy", 1, 99, POISON), order("o1", "buy", 1, 99)]
+    with poisoned():
+        alpha.write(b"".join(alpha.encode("D", body) for body in bodies))
+    for wanted in ("11=o0|150=0", "35=j|379=bad", "11=o1|150=0"):
+        alpha.expect(wanted)
+    assert either.engine.failed_inputs == 1
+    either.restart()
+    assert resting(either) == ["o0", "o1"]
+    assert "The replay agrees" in either.command("replay")
+
+
+def test_a_member_whose_messages_keep_raising_is_logged_out(either):
+    alpha = either.log_on("ALPHA1")
+    with poisoned():
+        for number in range(3):
+            alpha.ask("D", order(f"bad{number}", "buy", 1, 99, POISON), "35=j")
+    alpha.expect("35=5|58=internal_error")
+    rest_orders(either.log_on("BETA1"), [0])
+
+
+def test_no_password_is_stored(either):
+    either.log_on("ALPHA1").send("A", f"98=0|108=0|553=ALPHA1|554={PASSWORD}|")
+    assert "554=" in repr(either.batches())
+    assert PASSWORD not in repr(either.batches())
+
+
+def test_a_second_writer_is_refused(either):
+    before = either.batches()
+    with either.attended(), pytest.raises(UserError, match="another wattgate is serving"):
+        SmallRig(either.folder)
+    assert either.batches() == before
+    rest_orders(either.log_on("ALPHA1"), [0])
+
+
+def test_snapshots_are_taken_by_another_process_while_trading_goes_on(either):
+    alpha, journal = either.log_on("ALPHA1"), either.engine.journal
+    rest_orders(alpha, range(3))
+    due_at, journal.snapshots.pending_bytes = journal.position, 1 << 60
+    journal.attend()
+    rest_orders(alpha, range(3, 6))
+    assert wait_for(lambda: snapshots(either)) == [due_at]
+    either.restart()
+    assert resting(either) == names(range(6))
+
+
+def test_private_files_outlive_the_process(either):
+    assert either.engine.journal.private.read("passwords.json") is None
+    for content in (b"old", b"\0new"):
+        either.engine.journal.private.write("passwords.json", content)
+    either.restart()
+    assert either.engine.journal.private.read("passwords.json") == b"\0new"
+
+
+def test_reading_from_any_position_beside_the_venue(either):
+    rest_orders(either.log_on("ALPHA1"), range(25))
+    reader = pickle.loads(pickle.dumps(either.reader))
+    everything = list(reader.batches())
+    assert len(everything) == 27
+    assert everything[-1][0] == either.engine.journal.position
+    for index, (position, batch) in enumerate(everything):
+        assert reader.at(position) == batch
+        assert list(reader.batches(after=position)) == everything[index + 1 :]
+        assert list(reader.batches(until=position)) == everything[: index + 1]
+    left = [reader.bytes_after(position) for position in dict(everything)]
+    assert left == sorted(set(left), reverse=True)
+
+
+def test_the_state_at_an_earlier_position_ignores_later_snapshots(either):
+    alpha, positions = either.log_on("ALPHA1"), []
+    for number in range(4):
+        rest_orders(alpha, [number])
+        positions.append(either.engine.journal.position)
+        either.snapshot()
+    assert [len(either.reader.state(each).venue.register.live) for each in (START, *positions)] == [0, 1, 2, 3, 4]
+
+
+def test_days_and_trades_are_found_though_the_clock_goes_back(either):
+    alpha, first_day = either.log_on("ALPHA1"), date(2030, 6, 12)
+    day_starts, before_trades = {0: START}, []
+    for day, jump in enumerate([DAY, -DAY, 3 * DAY, DAY, 0]):
+        for number in range(4):
+            alpha.send("D", order(f"b{day}{number}", "buy", 1, 100))
+            before_trades.append(either.engine.journal.position)
+            alpha.send("D", order(f"s{day}{number}", "sell", 1, 100))
+        before = either.engine.journal.position
+        either.time += jump * 10**9
+        either.wait(0)
+        day_starts.setdefault((either.now().date() - first_day).days, before)
+    end = either.engine.journal.position
+    wanted = [START, START, day_starts[1], day_starts[3], day_starts[3], day_starts[4], end]
+    assert [either.reader.before_day(first_day + timedelta(days)) for days in range(-1, 6)] == wanted
+    assert [either.reader.before_trade(trade) for trade in range(1, 22)] == [*before_trades, end]
+
+
+@pytest.mark.parametrize(("command", "doing"), [("verify", "Verifying"), ("replay", "Replaying")])
+def test_long_checks_show_progress(either, command, doing):
+    alpha = either.log_on("ALPHA1")
+    rest_orders(alpha, range(90))
+    either.wait(2)
+    rest_orders(alpha, range(90, 150))
+    assert len(re.findall(rf"{doing}: \d0%", either.command(command))) > 5
