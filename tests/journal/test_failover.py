@@ -183,8 +183,8 @@ async def test_a_standby_keeps_changed_passwords_and_the_settings_in_force(new_n
         await alpha.ask("A", alpha.logon_body(password), answer)
     await alpha.ask("D", order("s", "sell", 1, 99, symbol=OTHER_SYMBOL), "150=0")
     await alpha.expect("150=F")
-    halted = wattgate("ctl", "kill", "BETA", "--reason", "a drill", "--venue", standby.folder)
-    assert halted.returncode == 0, halted.stderr
+    steered = wattgate("ctl", "console", "--venue", standby.folder)
+    assert f":{standby.http_port}/" in steered.stdout + steered.stderr
 
 
 def test_a_standby_needs_a_database(tmp_path):

@@ -57,6 +57,8 @@ class Trader:
             assert "SendingTime" in message[58], f"{self.user} sent nothing to earn {message}"
         elif message[35] in ("9", "j"):
             self.unanswered.pop(message.get(11) or message[379], None)
+        elif message[35] == "8" and (message[150] == "I" or message.get(20) == "3"):
+            assert message[11] in self._carried_out, f"the status of a request that was never carried out: {message}"
         elif message[35] == "8":
             self.executions.append(int(message[17]))
             if message[150] in (NEW, REPLACED, REJECTED) or 41 in message:
