@@ -1,10 +1,9 @@
 """Asks the running venue of a folder to do something, and prints its answer."""
 
-import csv
 import getpass
 import http.client
 import json
-import sys
+import re
 from base64 import b64encode
 from collections.abc import Mapping, Sequence
 from contextlib import closing, suppress
@@ -15,6 +14,7 @@ from urllib.parse import urlsplit
 import click
 
 from gateway.errors import UserError
+from gateway.folder.cells import text_cell
 from gateway.server.api.token_file import ACCOUNT_HEADER, read_token_file
 
 MAX_FILE: Final = 64 << 20
@@ -72,6 +72,11 @@ def upload(path: Path, content: bytes) -> dict[str, str]:
 
 def show(message: str, columns: Sequence[str], rows: Sequence[Sequence[object]]) -> None:
     if columns:
-        csv.writer(sys.stdout, lineterminator="\n").writerows([columns, *rows])
+        for row in (columns, *rows):
+            click.echo(",".join(_cell(str(cell)) for cell in row))
     if message:
         click.echo(message, err=True)
+
+
+def _cell(text: str) -> str:
+    return text if re.fullmatch(r"-?[0-9.]*", text) else text_cell(text)

@@ -216,8 +216,8 @@ def _barrier(login: Login | None, credentials: Credentials, peer: _Peer) -> str 
         return "unknown user"
     if credentials.username != credentials.sender:
         return "Username (553) differs from SenderCompID (49)"
-    if peer.roles is not None and getattr(login, "role", "trader") not in peer.roles:
-        return "its role has no login here"
+    if peer.roles is not None and login.role not in peer.roles:
+        return f"the role {login.role} has no login here"
     if login.addresses and not (peer.ip is not None and any(peer.ip in network for network in login.addresses)):
         return "address not in the user's list"
     if login.certificate_name is not None and peer.certificate_name != login.certificate_name:

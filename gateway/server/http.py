@@ -70,14 +70,3 @@ def _local_url(listening: socket.socket) -> str:
     if ip_address(host).is_unspecified:
         host = "::1" if ":" in host else "127.0.0.1"
     return f"http://{Address(host, port)}"
-
-
-async def serve_http(
-    listening: socket.socket, registry: CollectorRegistry, is_ready: Callable[[], bool]
-) -> web.AppRunner:
-    application = web.Application()
-    application.add_routes(_probes(registry, is_ready))
-    runner = web.AppRunner(application, access_log=None, shutdown_timeout=1, keepalive_timeout=75)
-    await runner.setup()
-    await web.SockSite(runner, listening).start()
-    return runner

@@ -14,10 +14,13 @@ from gateway.folder import values
 from gateway.folder.model import Folder
 from gateway.folder.values import Invalid
 from gateway.server.api.parameters import Parameter
+from gateway.venue.commands import Command
+from gateway.venue.events import Event
 
 if TYPE_CHECKING:  # `wattgate ctl` reads the table without loading the server
     from gateway.server.authenticator import Authenticator
     from gateway.server.driver import Driver
+    from gateway.venue.exchange import Exchange
 
 OPERATOR: Final = "operator"
 READ_ONLY: Final = "read-only"
@@ -54,6 +57,21 @@ class Call:
     site: Site
     caller: Caller
     reason: str
+
+    @property
+    def exchange(self) -> "Exchange":
+        """To read. Ask anew after each await: a failed input replaces it."""
+        return self.site.driver.engine.core.exchange
+
+    async def command(self, command: Command) -> list[Event]:
+        """Returns its events once they are durable."""
+        return await self.site.driver.command(self.caller.name, self.reason, command)
+
+    def member(self, name: str) -> str:
+        """A member that the caller may act for."""
+        if self.caller.role == RISK and name != self.caller.member:
+            raise Forbidden(f"{self.caller.name} acts for {self.caller.member} alone")
+        return known("member", name, self.exchange.venue.directory.firms)
 
 
 class Outcome(NamedTuple):

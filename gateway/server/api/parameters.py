@@ -1,6 +1,7 @@
 """What an action takes. The same description makes a JSON key, a command-line option and a form's field."""
 
 import re
+import unicodedata
 from base64 import b64decode
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,8 +11,14 @@ from gateway.folder import values
 from gateway.folder.values import Invalid, Reader
 from gateway.venue.prices import DECIMALS
 
-MAX_TEXT: Final = 500
+MAX_TEXT: Final = 2000
 MAX_NAMES: Final = 1000
+_SPELLINGS: Final = str.maketrans(
+    {"ß": "ss", "€": "EUR", "£": "GBP", "§": "section ", "ł": "l", "Ł": "L", "ø": "o", "Ø": "O"}
+    | dict.fromkeys("\u2010\u2011\u2013\u2014\u2212", "-")
+    | dict.fromkeys("\u2018\u2019\u201a", "'")
+    | dict.fromkeys("\u201c\u201d\u201e", '"')
+)
 
 Kind = Literal["text", "names", "whole", "decimal", "day", "flag", "file"]
 
@@ -29,7 +36,7 @@ class Parameter:
     required: bool = False
     positional: bool = False  # on the command line
     choices: tuple[str, ...] = ()
-    names: str = ""  # what a form may suggest: member, user, market, symbol, trade or order
+    names: str = ""  # what a form may suggest: member, user, market, symbol, target (either of the last two), trade or order
     reader: Reader[object] | None = None  # in place of the kind's own
 
     def read(self, value: object) -> object:
@@ -54,6 +61,16 @@ def line(value: object) -> str:
     text = values.text(str(value) if type(value) is int and value.bit_length() < 64 else value).strip()
     if not 1 <= len(text) <= MAX_TEXT or not text.replace("\xa0", " ").isprintable():
         raise Invalid(f"must be one line of 1 to {MAX_TEXT} printable characters")
+    return text
+
+
+def fix_text(value: object) -> str:
+    """For members' engines, which agree on no encoding but ASCII. Letters lose their accents."""
+    parts = unicodedata.normalize("NFKD", line(" ".join(values.text(value).split())).translate(_SPELLINGS))
+    text = "".join(part for part in parts if not unicodedata.combining(part))
+    if not text.isascii():
+        foreign = next(character for character in text if not character.isascii())
+        raise Invalid(f"FIX cannot carry {foreign!r}; write it in Latin letters")
     return text
 
 

@@ -1,0 +1,110 @@
+"""Bringing the venue folder's changes into the running venue."""
+
+import asyncio
+import dataclasses
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from msgspec import structs
+
+from gateway.errors import UserError
+from gateway.folder.imports import TABLES, Draft, Row, TableKind
+from gateway.folder.load import load_folder
+from gateway.folder.model import Folder
+from gateway.server.api.action import Call, Outcome, action
+from gateway.server.api.parameters import Parameter, Upload, argument
+from gateway.venue.settings import Settings
+
+_RELOADABLE = ("path", "settings", "logins", "warnings")
+
+
+@action("reload", Parameter("cancel_unlisted", "Cancel live orders whose contract or user has been removed.", "flag"))
+async def reload(call: Call, cancel_unlisted: bool) -> Outcome:
+    """Apply the venue folder as it now is, whole or not at all."""
+    site = call.site
+    async with site.reconfiguring:
+        old, new = site.folder, await asyncio.to_thread(load_folder, site.folder.path)
+        fixed = [each.name for each in dataclasses.fields(Folder) if each.name not in _RELOADABLE]
+        if changed := [name for name in fixed if getattr(old, name) != getattr(new, name)]:
+            fault = f"only a restart applies the change to {' and '.join(changed)}; undo it, or restart"
+            raise UserError(f"{new.path / 'venue.toml'}: {fault}. Nothing is reloaded")
+        changes = _changes(old, new) or "nothing has changed"
+        try:
+            await _reconfigure(call, new, f"reload: {changes}", cancel_unlisted)
+        except UserError as error:
+            raise UserError(str(error).replace("wattgate serve --", "wattgate ctl reload --")) from None
+    notes = list(new.warnings)
+    if call.exchange.supervision.limits.in_force:
+        notes.append("limits that an operator set still stand; see `wattgate ctl limits`")
+    return Outcome("\nwarning: ".join([f"Reloaded: {changes}", *notes]))
+
+
+@action(
+    "import",
+    argument("table", "The table.", choices=tuple(TABLES)),
+    argument("file", "CSV or a workbook.", "file"),
+)
+async def import_table(call: Call, table: str, file: Upload) -> Outcome:
+    """Add short codes or settlement prices, all or nothing."""
+    kind = TABLES[table]
+    rows = await asyncio.to_thread(kind.read, Path(file.name), call.site.folder.settings, file.content)
+    await import_rows(call, kind, rows)
+    return Outcome(f"Imported into {table}.csv, and in force; rows: {len(rows)}")
+
+
+async def import_rows(call: Call, kind: TableKind[Row], rows: tuple[Row, ...]) -> None:
+    """Edits to the file that have not been reloaded stay in it, and stay unapplied."""
+    site = call.site
+    async with site.reconfiguring:
+        folder = site.folder
+        draft = await asyncio.to_thread(Draft, folder.path, kind, folder.settings, rows)
+        try:
+            merged = await asyncio.to_thread(kind.merge, getattr(folder.settings, kind.field), rows)
+            new = dataclasses.replace(folder, settings=structs.replace(folder.settings, **{kind.field: merged}))
+            await _reconfigure(call, new, f"import {kind.name}; rows: {len(rows)}")
+        except BaseException:
+            draft.discard()
+            raise
+        await asyncio.to_thread(draft.install)
+
+
+async def _reconfigure(call: Call, folder: Folder, what: str, cancel_unlisted: bool = False) -> None:
+    site = call.site
+
+    def apply() -> None:
+        site.driver.engine.reconfigure(folder.settings, call.caller.name, call.reason, what, cancel_unlisted)
+        if folder.logins != site.folder.logins:
+            site.authenticator.update(folder.logins)
+        site.folder = folder
+
+    await site.driver.perform(apply)
+
+
+def _changes(old: Folder, new: Folder) -> str:
+    parts = []
+    for field in Settings.__struct_fields__:
+        before, after = getattr(old.settings, field), getattr(new.settings, field)
+        if before != after and field != "users":
+            is_named = isinstance(after, tuple) and all(hasattr(each, "name") for each in (*before[:1], *after[:1]))
+            parts.append(_compared(field, _by_name(before), _by_name(after)) if is_named else field)
+    users = [_users(folder) for folder in (old, new)]
+    return "; ".join(parts + ([_compared("users", *users)] if users[0] != users[1] else []))
+
+
+def _users(folder: Folder) -> dict[str, object]:
+    users = _by_name(folder.settings.users)
+    return {name: (login, users.get(name)) for name, login in folder.logins.items()}
+
+
+def _by_name(items: tuple[Any, ...]) -> dict[str, object]:
+    return {item.name: item for item in items}
+
+
+def _compared(what: str, before: Mapping[str, object], after: Mapping[str, object]) -> str:
+    groups = {
+        "added": [name for name in after if name not in before],
+        "removed": [name for name in before if name not in after],
+        "changed": [name for name in after if name in before and before[name] != after[name]],
+    }
+    return "; ".join(f"{what} {how}: {', '.join(names)}" for how, names in groups.items() if names) or f"{what} reordered"

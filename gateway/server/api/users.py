@@ -1,0 +1,50 @@
+"""A user's connection, sequence numbers and password."""
+
+from gateway.folder import values
+from gateway.passwords import generate_password, policy_fault
+from gateway.server.api.action import Call, Outcome, action, known
+from gateway.server.api.parameters import Parameter, argument
+from gateway.venue.supervision.commands import Disconnect, ResetPassword, ResetSequence
+
+_USER = argument("user", "The user.", names="user")
+
+
+@action("disconnect", _USER)
+async def disconnect(call: Call, user: str) -> Outcome:
+    """Log a FIX user out. It may log on again; to keep it from trading, kill it."""
+    sessions = call.site.driver.engine.core.acceptor.sessions
+    was_connected = sessions[known("FIX user", user, sessions)].link is not None
+    await call.command(Disconnect(user))
+    return Outcome(f"{user} is disconnected" if was_connected else f"{user} was not connected")
+
+
+@action(
+    "reset-sequence",
+    _USER,
+    Parameter("incoming", "Only set the number that the venue expects next.", "whole", reader=values.whole(1, 2**31 - 1)),
+)
+async def reset_sequence(call: Call, user: str, incoming: int | None) -> Outcome:
+    """Log a FIX user out, and start its numbers at 1 in both directions. Reports that it has not had are kept."""
+    engine = call.site.driver.engine
+    session = engine.core.acceptor.sessions[known("FIX user", user, engine.core.acceptor.sessions)]
+
+    def reset() -> None:
+        engine.tick()
+        if session.link is not None:  # first, as the orders that go with a connection add to what is unsent
+            engine.command(call.caller.name, call.reason, Disconnect(user))
+        unsent = [] if incoming else engine.unsent(user)
+        engine.command(call.caller.name, call.reason, ResetSequence(user, incoming or 0, unsent))
+
+    await call.site.driver.perform(reset)
+    return Outcome(f"The next Logon of {user} must have the number {incoming or 1}")
+
+
+@action("reset-password", _USER)
+async def reset_password(call: Call, user: str) -> Outcome:
+    """Give a user a new random password, shown once. Its FIX session stays; its HTTP logins end."""
+    known("user", user, call.site.folder.logins)
+    while policy_fault((password := generate_password()).encode(), user) is not None:
+        pass
+    await call.command(ResetPassword(user))  # first, so that no password ever changes off the record
+    await call.site.authenticator.set_password(user, password.encode())
+    return Outcome("The password is shown only this once", ("user", "password"), [(user, password)])

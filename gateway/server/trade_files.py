@@ -1,0 +1,91 @@
+"""What a bust needs to know, from today's trades where they have it, and else from the journal."""
+
+import asyncio
+from collections.abc import Iterator
+from datetime import date
+
+from gateway.errors import UserError
+from gateway.journal.reading import JournalReader, own_journal
+from gateway.server.api.action import Call
+from gateway.venue.events import PARTLY_FILLED, UNCROSSING, Event, OrderEvent, Trade
+from gateway.venue.restore import status_after
+from gateway.venue.supervision.commands import Bust
+from gateway.venue.supervision.obvious_errors import Finding, assess
+
+
+class TradeFile:
+    """The journal is read on a thread, and only as far as it is durable."""
+
+    def __init__(self, call: Call, trade_id: int) -> None:
+        self._call = call
+        self._id = trade_id
+        self._reader: JournalReader = own_journal(call.site.folder)
+        self.trades: tuple[Trade, ...] = ()  # it, and any that stand or fall with it
+        self.previous: Trade | None = None
+
+    async def find(self) -> Trade:
+        if 0 < self._id <= self._call.exchange.venue.register.last_trade:
+            await asyncio.sleep(0)  # what has happened in this turn of the loop is stored in the next
+            self.trades = await asyncio.to_thread(self._read_trades, self._end())
+        for trade in self.trades:
+            if trade.id == self._id:
+                return trade
+        raise UserError(f"there is no trade {self._id}; `wattgate report trades` lists the ids")
+
+    async def assess(self, trade: Trade) -> Finding:
+        settings = self._call.exchange.venue.directory.settings
+        finding = assess(settings, trade, None)
+        if finding.previous_trade_from is None:
+            return finding
+        busted = set(self._call.exchange.supervision.busts.busted)
+        self.previous = await asyncio.to_thread(
+            self._read_previous, trade, finding.previous_trade_from, busted, self._end()
+        )
+        return assess(settings, trade, self.previous)
+
+    async def bust_command(self, is_forced: bool) -> Bust:
+        """It holds only until the next await, as a live order may end."""
+        orders = {side.order_id for trade in self.trades for side in (trade.buyer, trade.seller)} - {0}
+        ended: dict[int, OrderEvent] = {}
+        while wanted := {each for each in orders if each not in self._call.exchange.venue.register.live} - set(ended):
+            await asyncio.sleep(0)
+            found = await asyncio.to_thread(self._read_endings, wanted, self._end())
+            if not found:
+                break
+            ended |= found
+        return Bust(self._id, self.trades, tuple(ended.values()), self.previous, is_forced)
+
+    def _end(self) -> int:
+        return self._call.site.driver.engine.journal.position
+
+    def _events(self, after: int, until: int) -> Iterator[list[Event]]:
+        for _, batch in self._reader.batches(after, until):
+            yield [event for step in batch.steps for event in step.events]
+
+    def _read_trades(self, until: int) -> tuple[Trade, ...]:
+        events = next(self._events(self._reader.before_trade(self._id), until), [])
+        trades = {event.id: event for event in events if isinstance(event, Trade)}
+        if (named := trades.get(self._id)) is None:
+            return ()
+        return tuple(trade for trade in trades.values() if trade is named or 0 != trade.match == named.match)
+
+    def _read_previous(self, trade: Trade, since: date, busted: set[int], until: int) -> Trade | None:
+        previous = None
+        for events in self._events(self._reader.before_day(since), until):
+            for event in events:
+                if isinstance(event, Trade) and event.symbol == trade.symbol:
+                    if event.id >= trade.id:
+                        return previous
+                    if event.kind <= UNCROSSING and event.id not in busted:
+                        previous = event
+        return previous
+
+    def _read_endings(self, wanted: set[int], until: int) -> dict[int, OrderEvent]:
+        ended: dict[int, OrderEvent] = {}
+        for events in self._events(self._reader.before_trade(self._id), until):
+            for event in events:
+                if isinstance(event, OrderEvent) and event.order_id in wanted and status_after(event) > PARTLY_FILLED:
+                    ended[event.order_id] = event
+            if len(ended) == len(wanted):
+                break
+        return ended

@@ -1,0 +1,144 @@
+"""Cancelling trades, and members' objections to them (HUDEX 2.5; EEX 9 and 10).
+
+A busted fill leaves its order's total and its filled quantity alike, so nothing returns to the book.
+"""
+
+from typing import Final, final
+
+from msgspec.structs import replace
+
+from gateway.venue import events
+from gateway.venue.events import Busted, OrderEvent, Trade, TradeSide
+from gateway.venue.refusal import NOT_PERMITTED, Refusal
+from gateway.venue.supervision.commands import Bust, Dismiss
+from gateway.venue.supervision.events import BustDecided, FillBusted, Notice, Objection
+from gateway.venue.supervision.names import NO_OBVIOUS_ERROR, NOTHING_TO_DO, TOO_MANY, UNKNOWN
+from gateway.venue.supervision.words import show_time
+from gateway.venue.supervision.obvious_errors import assess
+from gateway.venue.venue import Venue
+
+DECISION_TIME: Final = 24 * 3600 * 10**9
+MAX_OPEN_OBJECTIONS: Final = 1000  # of one member
+MAX_DECIDED_OBJECTIONS: Final = 1000  # older ones are in the journal alone
+MAX_GROUNDS: Final = 2000
+
+
+@final
+class Busts:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self.busted: set[int] = set()  # of all days
+        self.struck_orders: dict[int, OrderEvent] = {}  # those that lost a fill after they had ended
+        self.objections: dict[int, Objection] = {}
+
+    def bust(self, command: Bust, by: str) -> None:
+        venue = self._venue
+        self._check_stands(command.trade_id)
+        named = next(trade for trade in command.trades if trade.id == command.trade_id)
+        finding = assess(venue.directory.settings, named, command.previous)
+        if not finding.is_obvious_error and not command.is_forced:
+            raise Refusal(NO_OBVIOUS_ERROR, f"{finding.working}. --force busts on the exchange's own authority")
+        orders = self._without_fills(command)
+        venue.publish(BustDecided(named.id, finding.is_obvious_error, finding.working))
+        note = "obvious_error: the trade is cancelled" if finding.is_obvious_error else "cancelled_by_exchange: the trade is void"
+        for trade in command.trades:
+            buyer_number, seller_number = venue.register.next_number(), venue.register.next_number()
+            venue.publish(Busted(trade, buyer_number, seller_number, note))
+            for side, buys, number in ((trade.buyer, True, buyer_number), (trade.seller, False, seller_number)):
+                order = orders[side.order_id] if side.order_id else _as_order(trade, side)
+                venue.publish(
+                    FillBusted(number, side.number, trade.id, trade.symbol, buys, trade.price, trade.quantity, order, note)
+                )
+        for objection in self.open_objections():
+            if objection.trade_id in self.busted:
+                self._decide(objection, "busted", by)
+
+    def raise_objection(self, trade_id: int, member: str, grounds: str, by: str, trade: Trade | None = None) -> Objection:
+        """Without `trade`, one of an earlier day is taken on the member's word: only the journal knows its sides."""
+        venue = self._venue
+        trade = trade or venue.trades.get(trade_id)
+        sides = [] if trade is None else [trade.buyer.terms.member, trade.seller.terms.member]
+        if not 0 < trade_id <= venue.register.last_trade or (sides and member not in sides):
+            raise Refusal(NOT_PERMITTED, f"{member} has no trade {trade_id}")
+        self._check_stands(trade_id)
+        own = [each for each in self.open_objections() if each.member == member]
+        for each in own:
+            if each.trade_id == trade_id:
+                raise Refusal(NOTHING_TO_DO, f"objection {each.id} to this trade is open")
+        if len(own) >= MAX_OPEN_OBJECTIONS:
+            raise Refusal(TOO_MANY, f"{member} has {MAX_OPEN_OBJECTIONS} open objections")
+        number, deadline = max(self.objections, default=0) + 1, venue.time + DECISION_TIME
+        objection = Objection(number, trade_id, member, grounds[:MAX_GROUNDS], by, venue.time, deadline)
+        venue.publish(objection)
+        return objection
+
+    def dismiss(self, command: Dismiss, by: str) -> None:
+        objection = self.objections.get(command.objection_id)
+        if objection is None or objection.outcome:
+            raise Refusal(NOTHING_TO_DO, f"there is no open objection {command.objection_id}")
+        self._decide(objection, "dismissed", by)
+        text = f"Objection {objection.id} is dismissed, and trade {objection.trade_id} stands. {command.notice}"
+        self._venue.publish(Notice("Objection dismissed", text.rstrip(), (objection.member,)))
+
+    def acknowledge(self, objection: Objection) -> None:
+        text = f"Objection {objection.id} to trade {objection.trade_id} is decided by {show_time(objection.deadline)}."
+        self._venue.publish(Notice("Objection recorded", text, (objection.member,)))
+
+    def open_objections(self) -> list[Objection]:
+        return [self.objections[number] for number in sorted(self.objections) if not self.objections[number].outcome]
+
+    def follow_fill(self, event: FillBusted) -> None:
+        self.busted.add(event.trade_id)
+        after = event.order
+        order = self._venue.register.live.get(after.order_id)
+        if order is not None:
+            order.filled, order.turnover = after.filled, after.turnover
+        elif after.order_id:
+            self.struck_orders[after.order_id] = after
+
+    def follow_objection(self, event: Objection) -> None:
+        self.objections[event.id] = event
+        if event.outcome and len(self.objections) > MAX_DECIDED_OBJECTIONS:
+            for number in sorted([each.id for each in self.objections.values() if each.outcome])[:-MAX_DECIDED_OBJECTIONS]:
+                del self.objections[number]
+
+    def _check_stands(self, trade_id: int) -> None:
+        if trade_id in self.busted:
+            raise Refusal(NOTHING_TO_DO, f"trade {trade_id} is already busted")
+
+    def _decide(self, objection: Objection, outcome: str, by: str) -> None:
+        self._venue.publish(replace(objection, outcome=outcome, decided_by=by, decided_at=self._venue.time))
+
+    def _without_fills(self, command: Bust) -> dict[int, OrderEvent]:
+        ended = {event.order_id: event for event in command.ended}
+        orders: dict[int, OrderEvent] = {}
+        for trade in command.trades:
+            for side in (trade.buyer, trade.seller):
+                if side.order_id:
+                    before = orders.get(side.order_id) or self._order(side.order_id, ended)
+                    orders[side.order_id] = _without(before, trade, side.order_id in self._venue.register.live)
+        return orders
+
+    def _order(self, order_id: int, ended: dict[int, OrderEvent]) -> OrderEvent:
+        live = self._venue.register.live.get(order_id)
+        if live is not None:
+            return live.event(0, events.ACCEPTED)
+        last = self.struck_orders.get(order_id) or ended.get(order_id)
+        if last is None:
+            raise Refusal(UNKNOWN, f"the journal does not say how order {order_id} ended")
+        kind = events.EXPIRED if last.kind == events.EXPIRED else events.WITHDRAWN
+        return replace(last, number=0, kind=kind, fill=None, note="", agent="")
+
+
+def _without(order: OrderEvent, trade: Trade, is_live: bool) -> OrderEvent:
+    value = trade.price * trade.quantity
+    if order.terms.symbol.partition("/")[0] != trade.symbol:  # a spread's second leg: its first takes the quantity
+        return replace(order, turnover=order.turnover + value)
+    total = order.quantity - trade.quantity if is_live else order.quantity
+    return replace(order, quantity=total, filled=order.filled - trade.quantity, turnover=order.turnover - value)
+
+
+def _as_order(trade: Trade, side: TradeSide) -> OrderEvent:
+    """A registered trade had none."""
+    name, terms = side.client_order_id or "NONE", side.terms
+    return OrderEvent(0, events.WITHDRAWN, 0, name, terms, trade.price, trade.quantity, 0, 0, 0, "", None, "")

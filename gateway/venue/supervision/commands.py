@@ -1,0 +1,130 @@
+"""What market supervision can ask for. The journal keeps each with who asked, when and why."""
+
+from datetime import date
+from typing import Final
+
+from gateway.venue import refusal
+from gateway.venue.commands import Command
+from gateway.venue.events import OrderEvent, Trade
+
+VENUE: Final = "venue"  # as a target: every market
+SCHEDULED: Final = "scheduled"  # as a phase: whatever the calendar says
+WAIVABLE: Final = (refusal.PRICE_COLLAR, refusal.ORDER_VALUE, refusal.QUANTITY, refusal.TRADING_LIMIT)
+
+
+class SetPhase(Command, frozen=True, tag=40):
+    target: str  # a contract, a market, or VENUE
+    phase: str
+    withholds: bool = False
+    notice: str = ""  # added to what members are told of a halt or its end
+
+
+class Resume(Command, frozen=True, tag=41):
+    target: str
+    notice: str = ""
+
+
+class Announce(Command, frozen=True, tag=42):
+    headline: str
+    text: str
+    members: tuple[str, ...] = ()  # none: all
+
+
+class Kill(Command, frozen=True, tag=43):
+    member: str
+    user: str = ""
+    algo: str = ""  # an Algo ID, or its short code
+    is_own: bool = False  # the member asks, and not the exchange
+
+
+class Release(Command, frozen=True, tag=44):
+    member: str
+    user: str = ""
+    algo: str = ""
+    is_own: bool = False
+
+
+class SetLimits(Command, frozen=True, tag=45):
+    scope: str  # member, market or contract
+    name: str
+    figures: dict[str, int]  # none: back to the settings
+
+
+class Allow(Command, frozen=True, tag=46):
+    """One order may pass one control. What is left out may be anything."""
+
+    member: str
+    control: str
+    symbol: str
+    buys: bool | None = None
+    price: int | None = None
+    max_quantity: int | None = None
+    client_order_id: str = ""
+
+
+class Disallow(Command, frozen=True, tag=47):
+    id: int
+
+
+class Disconnect(Command, frozen=True, tag=48):
+    user: str
+
+
+class ResetSequence(Command, frozen=True, tag=49):
+    user: str
+    incoming: int = 0  # only the number that is expected next changes; 0: both start again at 1
+    unsent: list[tuple[bytes, bytes]] = []  # noqa: RUF012  reports that wait for the user, to be numbered anew
+
+
+class ResetPassword(Command, frozen=True, tag=50):
+    """Only the record of it: passwords are kept outside the journal."""
+
+    user: str
+
+
+class EnterOrder(Command, frozen=True, tag=51):
+    user: str
+    symbol: str
+    buys: bool
+    quantity: int
+    price: int
+    validity: str = "day"
+    expire_date: date | None = None
+    account: str = ""
+    client_order_id: str = ""
+    # Short codes, in place of the user's defaults.
+    client: str = ""
+    trader: str = ""
+    decision_maker: str = ""
+
+
+class ChangeOrder(Command, frozen=True, tag=52):
+    order_id: int
+    quantity: int | None = None
+    price: int | None = None
+    is_withheld: bool | None = None
+
+
+class CancelOrder(Command, frozen=True, tag=53):
+    order_id: int
+
+
+class Bust(Command, frozen=True, tag=54):
+    """Carries what only the journal remembers."""
+
+    trade_id: int
+    trades: tuple[Trade, ...]  # that one, and any that stand or fall with it
+    ended: tuple[OrderEvent, ...]  # the last event of each of their orders that is no longer live
+    previous: Trade | None = None  # in the same contract
+    is_forced: bool = False
+
+
+class Object(Command, frozen=True, tag=55):
+    trade: Trade
+    member: str
+    grounds: str
+
+
+class Dismiss(Command, frozen=True, tag=56):
+    objection_id: int
+    notice: str = ""

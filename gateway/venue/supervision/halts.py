@@ -1,0 +1,100 @@
+"""An operator's phases, halts and restarts (HUDEX 3.8)."""
+
+from typing import final
+
+from gateway.venue.events import HALT, PHASES
+from gateway.venue.listing import Listing, Segment, Timetable
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+from gateway.venue.supervision.commands import SCHEDULED, VENUE, Resume, SetPhase
+from gateway.venue.supervision.events import Notice
+from gateway.venue.supervision.names import NOTHING_TO_DO, listing_named
+from gateway.venue.supervision.words import show_time
+from gateway.venue.venue import Venue
+
+
+@final
+class _Target:
+    """A market, or one of its contracts."""
+
+    def __init__(self, segment: Segment, listing: Listing | None) -> None:
+        self.segment = segment
+        self.listing = listing
+        self.timetable: Timetable = segment.timetable if listing is None else listing.timetable
+
+    def phase_if_not_forced(self) -> str:
+        market = self.segment.timetable
+        return market.scheduled if self.listing is None else market.forced or self.timetable.scheduled or market.scheduled
+
+    def covers(self, listing: Listing) -> bool:
+        if self.listing is None:
+            return listing.segment is self.segment
+        return listing is self.listing or self.listing in listing.legs
+
+
+def set_phase(venue: Venue, command: SetPhase) -> None:
+    phase, targets = command.phase, _targets(venue, command.target)
+    if phase not in PHASES and phase != SCHEDULED:
+        raise Refusal(UNSUPPORTED, f"there is no phase {phase}")
+    if command.withholds and phase != HALT:
+        raise Refusal(UNSUPPORTED, "only a halt withholds orders")
+    was_halted = any(target.timetable.forced == HALT for target in targets)
+    for target in targets:
+        # Forcing what would hold anyway would outlast its cause.
+        is_natural = phase == SCHEDULED or (phase != HALT and phase == target.phase_if_not_forced())
+        venue.phases.force(target.segment, "" if is_natural else phase, target.listing)
+    if phase == HALT:
+        _halted(venue, command, targets)
+    elif was_halted:
+        _resumed(venue, command.target, targets, command.notice)
+
+
+def resume(venue: Venue, command: Resume) -> None:
+    """A contract that was halted by itself stays so when its market resumes."""
+    halted = [target for target in _targets(venue, command.target) if target.timetable.forced == HALT]
+    if not halted:
+        others = halts_in_force(venue)
+        mend = f"halted are {', '.join(others[:20])}" if others else "nothing is"
+        raise Refusal(NOTHING_TO_DO, f"{command.target} has no halt of its own; {mend}")
+    for target in halted:
+        venue.phases.force(target.segment, "", target.listing)
+    _resumed(venue, command.target, halted, command.notice)
+
+
+def halts_in_force(venue: Venue) -> list[str]:
+    directory = venue.directory
+    markets = [name for name, segment in directory.segments.items() if segment.timetable.forced == HALT]
+    return markets + [symbol for symbol, listing in directory.listings.items() if listing.timetable.forced == HALT]
+
+
+def _targets(venue: Venue, name: str) -> list[_Target]:
+    directory = venue.directory
+    if name in directory.segments:
+        return [_Target(directory.segments[name], None)]
+    if name == VENUE:
+        return [_Target(segment, None) for segment in directory.segments.values()]
+    listing = listing_named(directory, name)
+    return [_Target(listing.segment, listing)]
+
+
+def _halted(venue: Venue, command: SetPhase, targets: list[_Target]) -> None:
+    text = f"Trading in {_words(command.target)} is halted as of {show_time(venue.time)}. Cancels are taken."
+    if command.withholds:
+        listings = {each for each in venue.directory.listings.values() if any(t.covers(each) for t in targets)}
+        orders = [order for order in venue.register.live.values() if order.listing in listings]
+        venue.withhold(orders, "halted: the order is withheld until you re-activate it")
+        text += " Orders are withheld until their owners re-activate them."
+    venue.publish(Notice(f"Trading halted: {command.target}", f"{text} {command.notice}".rstrip(), (), True))
+
+
+def _resumed(venue: Venue, name: str, targets: list[_Target], notice: str) -> None:
+    phases = {each.timetable.phase() if each.listing is None else each.listing.phase for each in targets}
+    if phases == {HALT}:  # a contract, in a market that is still halted
+        return
+    text = f"The halt of {_words(name)} ended at {show_time(venue.time)}. Phase: {', '.join(sorted(phases))}."
+    if halted := halts_in_force(venue):
+        text += f" Still halted: {', '.join(halted[:20])}."
+    venue.publish(Notice(f"Trading resumed: {name}", f"{text} {notice}".rstrip(), (), True))
+
+
+def _words(target: str) -> str:
+    return "all markets" if target == VENUE else target

@@ -1,0 +1,111 @@
+"""The kill switch. A member can throw its own, and release only that."""
+
+from typing import Final, final
+
+from gateway.venue import events
+from gateway.venue.events import Attribution
+from gateway.venue.refusal import MEMBER_STOPPED, NOT_PERMITTED, UNSUPPORTED, Refusal
+from gateway.venue.supervision.commands import Kill, Release
+from gateway.venue.supervision.events import Stop, StopLifted
+from gateway.venue.supervision.names import NOTHING_TO_DO, TOO_MANY, UNKNOWN, firm_named, trader_named
+from gateway.venue.supervision.words import describe
+from gateway.venue.venue import Venue
+
+MAX_ALGO_STOPS: Final = 1000  # of one member
+
+_Key = tuple[str, str, bool]  # the user, the algorithm, and whether it is the member's own
+
+
+@final
+class Stops:
+    def __init__(self, venue: Venue) -> None:
+        self._venue = venue
+        self.by_member: dict[str, dict[_Key, Stop]] = {}
+        self._algos: dict[tuple[str, str], str] = {}  # a member's short code, and the Algo ID behind it today
+
+    def in_force(self) -> list[Stop]:
+        return [stop for member in sorted(self.by_member) for stop in self.by_member[member].values()]
+
+    def kill(self, command: Kill, by: str) -> None:
+        """Throwing it twice does no harm."""
+        venue, member, user = self._venue, command.member, command.user
+        algo = self._algo_of(member, command.algo)
+        self._check_names(member, user, algo)
+        stops = self.by_member.get(member, {})
+        if (user, algo, command.is_own) in stops:
+            return
+        if algo and len(stops) >= MAX_ALGO_STOPS:
+            raise Refusal(TOO_MANY, f"{member} has {MAX_ALGO_STOPS} stops; stop the member instead")
+        stop = Stop(member, user, algo, command.is_own, by, venue.time)
+        venue.publish(stop)
+        traders = [each for each in venue.directory.traders.values() if each.firm.name == member]
+        orders = [order for each in traders if user in ("", each.name) for order in each.live.values()]
+        if algo:
+            orders = [order for order in orders if algo in self._algos_in(member, order.terms.attribution)]
+        venue.end_all(orders, events.WITHDRAWN, f"{MEMBER_STOPPED}: {describe(stop)}")
+
+    def release(self, command: Release) -> None:
+        member, user = command.member, command.user
+        stops = self.by_member.get(member, {})
+        names = (command.algo, self._algo_of(member, command.algo))
+        named = [stop for stop in stops.values() if stop.user == user and stop.algo in names]
+        if not named:
+            others = "; ".join([describe(stop) for stop in stops.values()][:10]) or "it has none"
+            raise Refusal(NOTHING_TO_DO, f"{member} has no such stop: {others}")
+        lifted = [stop for stop in named if stop.is_own or not command.is_own]
+        if not lifted:
+            raise Refusal(NOT_PERMITTED, f"{describe(named[0])}, and only the exchange can release it")
+        for stop in lifted:
+            self._venue.publish(StopLifted(stop))
+
+    def check(self, member: str, user: str, attribution: Attribution | None) -> None:
+        """Raises a Refusal if a stop covers this."""
+        stops = self.by_member.get(member)
+        if stops is None:
+            return
+        algos = [] if attribution is None else self._algos_in(member, attribution)
+        for who, algo in [("", ""), (user, ""), *[("", each) for each in algos]]:
+            stop = stops.get((who, algo, False)) or stops.get((who, algo, True))
+            if stop is not None:
+                raise Refusal(MEMBER_STOPPED, describe(stop))
+
+    def add(self, stop: Stop) -> None:
+        self.by_member.setdefault(stop.member, {})[stop.user, stop.algo, stop.is_own] = stop
+
+    def remove(self, stop: Stop) -> None:
+        del self.by_member[stop.member][stop.user, stop.algo, stop.is_own]
+        if not self.by_member[stop.member]:
+            del self.by_member[stop.member]
+
+    def configured(self) -> None:
+        directory = self._venue.directory
+        day = directory.day
+        self._algos = {
+            (row.member, row.code): row.identifier
+            for row in directory.settings.short_codes
+            if row.kind == "algo" and row.valid_from <= day <= (row.valid_to or day)
+        }
+
+    def _algo_of(self, member: str, code: str) -> str:
+        """One algorithm may have several codes, and must not slip through under another."""
+        return self._algos.get((member, code), code)
+
+    def _algos_in(self, member: str, attribution: Attribution) -> list[str]:
+        makers = [attribution.execution_maker, attribution.decision_maker]
+        codes = [party.code for party in makers if party is not None and party.kind in ("algo", "unmapped")]
+        return codes + [self._algo_of(member, code) for code in codes]
+
+    def _check_names(self, member: str, user: str, algo: str) -> None:
+        directory = self._venue.directory
+        firm = firm_named(directory, member)
+        if user and algo:
+            raise Refusal(UNSUPPORTED, "a stop is for a user or for an algorithm, not both")
+        if user and trader_named(directory, user).firm is not firm:
+            raise Refusal(UNKNOWN, f"{user} is not a user of {member}")
+        if not algo or any(owner == member and name == algo for (owner, _), name in self._algos.items()):
+            return
+        takes_any = any(segment.accepts_unknown_short_codes for segment in directory.segments.values())
+        orders = [order for order in self._venue.register.live.values() if order.trader.firm is firm]
+        is_in_use = any(algo in self._algos_in(member, order.terms.attribution) for order in orders)
+        if not takes_any and not is_in_use:
+            raise Refusal(UNKNOWN, f"{algo} is neither an Algo ID of {member} nor the short code of one")
