@@ -107,4 +107,6 @@ def _compared(what: str, before: Mapping[str, object], after: Mapping[str, objec
         "removed": [name for name in before if name not in after],
         "changed": [name for name in after if name in before and before[name] != after[name]],
     }
-    return "; ".join(f"{what} {how}: {', '.join(names)}" for how, names in groups.items() if names) or f"{what} reordered"
+    return (
+        "; ".join(f"{what} {how}: {', '.join(names)}" for how, names in groups.items() if names) or f"{what} reordered"
+    )

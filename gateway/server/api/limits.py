@@ -1,5 +1,7 @@
 """Throttles and limits during the day, and single orders past a control."""
 
+from collections.abc import Callable
+
 from gateway.errors import UserError
 from gateway.folder import values
 from gateway.server.api.action import READERS, Call, Outcome, action, known
@@ -8,7 +10,12 @@ from gateway.venue.prices import show_percent, show_price
 from gateway.venue.supervision.commands import WAIVABLE, Allow, Disallow, SetLimits
 from gateway.venue.supervision.events import Allowance
 
-_SHOW = {"throttle": str, "max_order_volume": str, "max_order_value": show_price, "collar": show_percent}
+_SHOW: dict[str, Callable[[int], str]] = {
+    "throttle": str,
+    "max_order_volume": str,
+    "max_order_value": show_price,
+    "collar": show_percent,
+}
 
 
 @action(

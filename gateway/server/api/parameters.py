@@ -36,7 +36,9 @@ class Parameter:
     required: bool = False
     positional: bool = False  # on the command line
     choices: tuple[str, ...] = ()
-    names: str = ""  # what a form may suggest: member, user, market, symbol, target (either of the last two), trade or order
+    names: str = (
+        ""  # what a form may suggest: member, user, market, symbol, target (either of the last two), trade or order
+    )
     reader: Reader[object] | None = None  # in place of the kind's own
 
     def read(self, value: object) -> object:

@@ -16,7 +16,9 @@ async def set_phase(call: Call, target: str, phase: str) -> Outcome:
     return _outcome(call, await call.command(SetPhase(_target(call, target), phase)))
 
 
-@action("halt", _TARGET, Parameter("withhold", "Withhold its orders until their owners re-activate them.", "flag"), _NOTICE)
+@action(
+    "halt", _TARGET, Parameter("withhold", "Withhold its orders until their owners re-activate them.", "flag"), _NOTICE
+)
 async def halt(call: Call, target: str, withhold: bool, notice: str | None) -> Outcome:
     """Halt a contract, a market or the venue, and tell the members. Cancels still work."""
     return _outcome(call, await call.command(SetPhase(_target(call, target), HALT, withhold, notice or "")))

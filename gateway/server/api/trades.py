@@ -51,7 +51,9 @@ async def bust(call: Call, trade_id: int, force: bool) -> Outcome:
     return Outcome(f"Trade {trade_id}{company} is busted {grounds}: {decided.working}")
 
 
-@action("objection record", _TRADE, argument("member", "The side that objects.", names="member"), roles=(OPERATOR, RISK))
+@action(
+    "objection record", _TRADE, argument("member", "The side that objects.", names="member"), roles=(OPERATOR, RISK)
+)
 async def record_objection(call: Call, trade_id: int, member: str) -> Outcome:
     """Record a member's objection to a trade, with the reason as its grounds. The exchange has 24 hours to decide."""
     member = call.member(member)

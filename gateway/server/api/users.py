@@ -21,7 +21,9 @@ async def disconnect(call: Call, user: str) -> Outcome:
 @action(
     "reset-sequence",
     _USER,
-    Parameter("incoming", "Only set the number that the venue expects next.", "whole", reader=values.whole(1, 2**31 - 1)),
+    Parameter(
+        "incoming", "Only set the number that the venue expects next.", "whole", reader=values.whole(1, 2**31 - 1)
+    ),
 )
 async def reset_sequence(call: Call, user: str, incoming: int | None) -> Outcome:
     """Log a FIX user out, and start its numbers at 1 in both directions. Reports that it has not had are kept."""

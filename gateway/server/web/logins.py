@@ -93,9 +93,7 @@ async def _attempt(request: web.Request, given: Mapping[str, object]) -> _Attemp
     if not verdict.admits:
         return _Attempt(verdict.status, text + ("; give a new one" if verdict.status == logon.PASSWORD_EXPIRED else ""))
     login = site.folder.logins[user]
-    token = request.app[GUARD].logins.issue(
-        Caller(user, login.role, login.member), site.authenticator.standing(user)
-    )
+    token = request.app[GUARD].logins.issue(Caller(user, login.role, login.member), site.authenticator.standing(user))
     return _Attempt(verdict.status, text, token)
 
 

@@ -13,8 +13,8 @@ from gateway.venue.refusal import NOT_PERMITTED, Refusal
 from gateway.venue.supervision.commands import Bust, Dismiss
 from gateway.venue.supervision.events import BustDecided, FillBusted, Notice, Objection
 from gateway.venue.supervision.names import NO_OBVIOUS_ERROR, NOTHING_TO_DO, TOO_MANY, UNKNOWN
-from gateway.venue.supervision.words import show_time
 from gateway.venue.supervision.obvious_errors import assess
+from gateway.venue.supervision.words import show_time
 from gateway.venue.venue import Venue
 
 DECISION_TIME: Final = 24 * 3600 * 10**9
@@ -40,20 +40,28 @@ class Busts:
             raise Refusal(NO_OBVIOUS_ERROR, f"{finding.working}. --force busts on the exchange's own authority")
         orders = self._without_fills(command)
         venue.publish(BustDecided(named.id, finding.is_obvious_error, finding.working))
-        note = "obvious_error: the trade is cancelled" if finding.is_obvious_error else "cancelled_by_exchange: the trade is void"
+        note = (
+            "obvious_error: the trade is cancelled"
+            if finding.is_obvious_error
+            else "cancelled_by_exchange: the trade is void"
+        )
         for trade in command.trades:
             buyer_number, seller_number = venue.register.next_number(), venue.register.next_number()
             venue.publish(Busted(trade, buyer_number, seller_number, note))
             for side, buys, number in ((trade.buyer, True, buyer_number), (trade.seller, False, seller_number)):
                 order = orders[side.order_id] if side.order_id else _as_order(trade, side)
                 venue.publish(
-                    FillBusted(number, side.number, trade.id, trade.symbol, buys, trade.price, trade.quantity, order, note)
+                    FillBusted(
+                        number, side.number, trade.id, trade.symbol, buys, trade.price, trade.quantity, order, note
+                    )
                 )
         for objection in self.open_objections():
             if objection.trade_id in self.busted:
                 self._decide(objection, "busted", by)
 
-    def raise_objection(self, trade_id: int, member: str, grounds: str, by: str, trade: Trade | None = None) -> Objection:
+    def raise_objection(
+        self, trade_id: int, member: str, grounds: str, by: str, trade: Trade | None = None
+    ) -> Objection:
         """Without `trade`, one of an earlier day is taken on the member's word: only the journal knows its sides."""
         venue = self._venue
         trade = trade or venue.trades.get(trade_id)
@@ -99,7 +107,9 @@ class Busts:
     def follow_objection(self, event: Objection) -> None:
         self.objections[event.id] = event
         if event.outcome and len(self.objections) > MAX_DECIDED_OBJECTIONS:
-            for number in sorted([each.id for each in self.objections.values() if each.outcome])[:-MAX_DECIDED_OBJECTIONS]:
+            for number in sorted([each.id for each in self.objections.values() if each.outcome])[
+                :-MAX_DECIDED_OBJECTIONS
+            ]:
                 del self.objections[number]
 
     def _check_stands(self, trade_id: int) -> None:

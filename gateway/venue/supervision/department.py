@@ -93,7 +93,9 @@ class Supervision(Department):
         elif isinstance(command, commands.Bust):
             busts.bust(command, by)
         elif isinstance(command, commands.Object):
-            busts.acknowledge(busts.raise_objection(command.trade.id, command.member, command.grounds, by, command.trade))
+            busts.acknowledge(
+                busts.raise_objection(command.trade.id, command.member, command.grounds, by, command.trade)
+            )
         elif isinstance(command, commands.Dismiss):
             busts.dismiss(command, by)
         else:

@@ -23,7 +23,9 @@ class _Target:
 
     def phase_if_not_forced(self) -> str:
         market = self.segment.timetable
-        return market.scheduled if self.listing is None else market.forced or self.timetable.scheduled or market.scheduled
+        return (
+            market.scheduled if self.listing is None else market.forced or self.timetable.scheduled or market.scheduled
+        )
 
     def covers(self, listing: Listing) -> bool:
         if self.listing is None:
