@@ -1,0 +1,18 @@
+"""The record of algorithms' passes."""
+
+from gateway.venue.commands import Command
+from gateway.venue.events import Event
+
+
+class RecordAlgoPass(Command, frozen=True, tag=100):
+    member: str
+    algo_id: str
+    report: str  # its SHA-256. Empty: the pass is revoked.
+
+
+class AlgoPassRecorded(Event, tag=101):
+    member: str
+    algo_id: str
+    report: str  # likewise
+    by: str
+    time: int
