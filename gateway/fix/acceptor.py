@@ -100,9 +100,14 @@ class Acceptor:
         return self._dictionaries.get(frame[2 : frame.index(b"\x01")])
 
     def _turn_away(self, link: Link, dictionary: Dictionary, refusal: Verdict) -> None:
-        """The Logout is number 1 of no session."""
-        stranger = self.message.get(tags.SENDER_COMP_ID)
-        if stranger:
+        """The Logout is number 1 of no session.
+
+        QuickFIX counts any Logout as the message that it expected next, and would so skip a report with every attempt.
+        So only a Logon that starts from 1, and has nothing to lose, is told why.
+        """
+        message = self.message
+        stranger = message.get(tags.SENDER_COMP_ID)
+        if stranger and (message.number(tags.MSG_SEQ_NUM) <= 1 or message.flag(tags.RESET_SEQ_NUM_FLAG)):
             out = Writer(dictionary.begin_string, self.comp_id, stranger, self._clock)
             out.start(tags.LOGOUT, 1)
             write_logout(out, dictionary, refusal.text, refusal.status)

@@ -62,6 +62,16 @@ def test_a_wrong_password_changes_nothing_and_the_right_one_gets_in_at_once(rig)
     knock(rig, "ALPHA1").expect("35=A|34=1")
 
 
+@pytest.mark.parametrize("is_second_login", [False, True])
+def test_an_engine_with_numbers_to_lose_gets_no_logout_from_outside_its_session(rig, is_second_login):
+    member = rig.log_on("ALPHA1")
+    if not is_second_login:
+        member.drop()
+    refused = knock(rig, "ALPHA1", 2, password=PASSWORD if is_second_login else "Wrong-Horse-42")
+    assert refused.is_closed
+    assert not refused.drain()
+
+
 @pytest.mark.parametrize("on_the_same_line", [False, True])
 def test_a_reset_logon_is_answered_first_though_a_heartbeat_is_due(rig, on_the_same_line):
     member = rig.log_on("ALPHA1", heartbeat=30)

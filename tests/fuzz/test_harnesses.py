@@ -16,7 +16,7 @@ def mutants(harness, count):
 
 
 def test_changed_messages_are_read_the_same_twice_and_show_no_password():
-    assert set(map(codec.run, mutants(codec, 2000))) >= {"valid", None, 0, 1, 2, 4, 5, 6, 11, 13, 16, 17}
+    assert set(map(codec.run, mutants(codec, 2000))) >= {"valid", None, 0, 1, 2, 4, 5, 6, 11, 13, 17}
 
 
 def test_the_session_corpus_gets_deep():

@@ -2,6 +2,7 @@ import subprocess
 import sys
 import threading
 from pathlib import Path
+from xml.etree import ElementTree
 
 import pytest
 
@@ -43,6 +44,19 @@ TargetCompID=VENUE
 
 def dictionary_pair(folder, version):
     return [folder / FILES[name] for name in (version, "FIX.5.0SP2" if version == "FIXT.1.1" else version)]
+
+
+def stock_dictionaries(folder, message_types):
+    """QuickFIX's own, without the other application messages: it takes many seconds to read all of FIX 5.0 SP2."""
+    folder.mkdir(exist_ok=True)
+    for name in FILES.values():
+        tree = ElementTree.parse(need_shared("quickfix-scripts/dictionaries") / name)
+        messages = tree.find("messages")
+        messages[:] = [
+            each for each in messages if each.get("msgcat") == "admin" or each.get("msgtype") in message_types
+        ]
+        tree.write(folder / name)
+    return folder
 
 
 class Initiator:
@@ -117,18 +131,21 @@ class Initiator:
 
 @pytest.fixture
 def initiator(tmp_path):
-    """Starts one. A user keeps its FileStore from one to the next, and none may ever reject a message."""
+    """Starts one. A user keeps its FileStore from one to the next, and none may ever reject a message.
+
+    `stock` names the message types to validate with QuickFIX's own dictionaries. Without it, ours validate them all.
+    """
     need_module("quickfix")
     ours, started = tmp_path / "dictionaries", []
     ours.mkdir()
     for version, name in FILES.items():
         (ours / name).write_text(fix_specs.dictionary_xml(version))
 
-    def start(venue, user, password=PASSWORD, stock=False, next_number=None):
+    def start(venue, user, password=PASSWORD, stock=(), next_number=None):
         if next_number is not None:
             (tmp_path / user).mkdir()
             (tmp_path / user / f"{USERS[user]}-{user}-VENUE.seqnums").write_text(f"{next_number} : 1")
-        dictionaries = need_shared("quickfix-scripts/dictionaries") if stock else ours
+        dictionaries = stock_dictionaries(tmp_path / "stock", stock) if stock else ours
         started.append(Initiator(tmp_path / user, venue.port, user, password, dictionaries, ours))
         return started[-1]
 

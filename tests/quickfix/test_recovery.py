@@ -1,7 +1,6 @@
 """QuickFIX on a FileStore recovers by itself, and neither side loses or repeats anything."""
 
 import random
-import threading
 from collections import Counter
 
 from gateway.journal.records import decode_batch
@@ -13,6 +12,7 @@ from tests.support.live import wattgate
 TRADE_ID = {"FIX.4.2": 198, "FIX.4.4": 527, "FIXT.1.1": 880}
 SIDES = {"ALPHA1": "buy", "ALPHA2": "sell", "BETA2": "sell"}
 KILLS = 3
+BURST = 60
 
 
 def keep_the_port(venue):
@@ -21,21 +21,12 @@ def keep_the_port(venue):
     settings.write_text(settings.read_text().replace('[fix]\nlisten = "127.0.0.1:0"', fixed))
 
 
-class Load(threading.Thread):
-    """Sends crossing orders in bursts, whether or not the venue is there."""
-
-    def __init__(self, members):
-        super().__init__(daemon=True)
-        self.members, self.names, self.is_done = members, [], threading.Event()
-
-    def run(self):
-        chance = random.Random(1)
-        while not self.is_done.wait(0.05):
-            for _ in range(10):
-                self.names.append(f"o{len(self.names)}")
-                for member in self.members:
-                    quantity, price = chance.randint(1, 9), chance.randint(99, 101)
-                    member.send("D", order(self.names[-1], SIDES[member.user], quantity, price))
+def send_crossing_orders(members, names, chance):
+    """Whether or not the venue is there."""
+    for _ in range(BURST):
+        names.append(f"o{len(names)}")
+        for member in members:
+            member.send("D", order(names[-1], SIDES[member.user], chance.randint(1, 9), chance.randint(99, 101)))
 
 
 def journaled_fills(folder):
@@ -49,28 +40,25 @@ def test_every_order_and_fill_is_seen_once_across_kills(new_venue, initiator):
     venue = new_venue(more={f"members.{name}": "throttle = 1_000_000" for name in ("ALPHA", "BETA")}).start()
     keep_the_port(venue)
     members = [initiator(venue, user) for user in SIDES]
-    load = Load([member.logged_on() for member in members])
-    load.start()
-    try:
-        for kill in range(KILLS):
-            # The first dies in normal trading; the others with a backlog of resent orders half done.
-            mark = len(members[0].received) + 60
-            members[0].wait_for(lambda mark=mark: len(members[0].received) > mark, "more reports")
-            venue.kill()
-            if kill == KILLS - 1:
-                load.is_done.set()
-            venue.start()
-    finally:
-        load.is_done.set()
-        load.join()
+    names, chance = [], random.Random(1)
+    for member in members:
+        member.logged_on()
+    for _ in range(KILLS):
+        # The first dies in normal trading; the others with a backlog of resent orders half done.
+        mark = len(members[0].answers()) + BURST // 4
+        send_crossing_orders(members, names, chance)
+        members[0].wait_for(lambda mark=mark: len(members[0].answers()) > mark, "more reports")
+        venue.kill()
+        send_crossing_orders(members, names, chance)
+        venue.start()
 
     for member in members:
-        member.wait_for(lambda member=member: has_answer(member, load.names[-1]), "the end")
+        member.wait_for(lambda member=member: has_answer(member, names[-1]), "the end")
     seen = Counter()
     for member in members:
         member.catch_up()
         reports = member.answers()
-        assert [report[11] for report in reports if report[150] == "0"] == load.names
+        assert [report[11] for report in reports if report[150] == "0"] == names
         assert {report[150] for report in reports} <= {"0", "1", "2", "F"}
         assert len({report[17] for report in reports}) == len(reports)
         fills = [report for report in reports if 32 in report]

@@ -9,6 +9,7 @@ from tests.support.folders import LEIS, POWER, USERS
 from tests.support.rig import Rig
 
 EACH_VERSION = pytest.mark.parametrize("user", ["ALPHA2", "ALPHA1", "BETA2"], ids=USERS.get)
+REPORTS = ("8", "9", "j")
 REFUSED = {
     "unknown_account": order("x", "buy", 1, "100", "1=NOBODY|"),
     "price_tick": order("x", "buy", 1, "100.001"),
@@ -50,7 +51,7 @@ def trade_in_every_way(member, more=""):
 @EACH_VERSION
 def test_stock_dictionaries_accept_every_answer_to_plain_orders(new_venue, initiator, user):
     venue = new_venue(markets=POWER + "max_order_value = 10_000_000").start()
-    member = initiator(venue, user, stock=True).logged_on()
+    member = initiator(venue, user, stock=REPORTS).logged_on()
     trade_in_every_way(member)
 
     member.ask("D", "50=desk|115=client|" + order("live", "buy", 1, "99"), "150=0|57=desk|128=client")
@@ -84,7 +85,7 @@ def test_stock_dictionaries_accept_what_the_venue_does_unasked(new_venue, initia
     settings = venue.folder / "venue.toml"
     settings.write_text(settings.read_text().replace(f"[users.{user}]", f"[users.{user}]\ncancel_on_disconnect = true"))
     venue.start()
-    first = initiator(venue, user, stock=True, next_number=3).logged_on()
+    first = initiator(venue, user, stock=REPORTS, next_number=3).logged_on()
     first.expect("150=0|43=Y|11=yesterday")
     first.expect("150=C|39=C|43=Y|11=yesterday")
     for number in range(20):
@@ -92,7 +93,7 @@ def test_stock_dictionaries_accept_what_the_venue_does_unasked(new_venue, initia
     first.catch_up()
     assert any(answer.get(58, "").startswith("throttled") for answer in first.answers())
     first.stop()
-    initiator(venue, user, stock=True).logged_on().expect("150=4|43=Y|11=o0|58=cancel_on_disconnect")
+    initiator(venue, user, stock=REPORTS).logged_on().expect("150=4|43=Y|11=o0|58=cancel_on_disconnect")
 
 
 @EACH_VERSION
