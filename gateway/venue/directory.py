@@ -8,10 +8,16 @@ from mypy_extensions import i64
 
 from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Firm, Trader
-from gateway.venue.settings import Settings, ShortCode
+from gateway.venue.settings import Contract, Market, Settings, ShortCode
 from gateway.venue.short_codes import ShortCodes
 from gateway.venue.throttle import Throttle
 from gateway.venue.trading_day import day_bounds
+
+
+def is_planned(contract: Contract, market: Market) -> bool:
+    """Whether the calendar lists all its products in that market."""
+    starts = tuple([f"{product}-" for product in market.plan.products]) if market.plan is not None else ()
+    return len([leg for leg in contract.legs or (contract.symbol,) if not leg.startswith(starts)]) == 0
 
 
 @final
@@ -26,6 +32,11 @@ class Directory:
         self.firms: dict[str, Firm] = {}
         self.traders: dict[str, Trader] = {}
         self.widest_throttle_limit: i64 = 0
+        self.latest_prices: dict[str, int] = {}  # each symbol's last settlement price before today
+        # What the calendar has added to the settings, and taken from them.
+        self.planned: dict[str, dict[str, Contract]] = {}  # by market and symbol
+        self.expired: set[str] = set()  # of the contracts that the settings name
+        self.fixed_prices: dict[tuple[date, str], int] = {}
 
     def update(self, settings: Settings, day: date) -> None:
         """Books, orders and throttles carry over. Whatever is dropped must have no live order."""
@@ -33,9 +44,27 @@ class Directory:
         self.day = day
         self.day_start, self.day_end = day_bounds(day, settings.time_zone)
         self.widest_throttle_limit = max([market.rulebook.throttle for market in settings.markets], default=100)
+        self._update_prices()
         self._update_listings()
         self._update_firms()
         self._update_traders()
+
+    def relist(self, listed: dict[str, list[Contract]], expired: list[str]) -> None:
+        """It takes effect with the next update."""
+        for symbol in expired:
+            self.expired.add(symbol)
+            for contracts in self.planned.values():
+                contracts.pop(symbol, None)
+        for name, new in listed.items():
+            self.expired.difference_update([contract.symbol for contract in new])
+            self.planned.setdefault(name, {}).update({contract.symbol: contract for contract in new})
+
+    def settlement_prices(self) -> dict[tuple[date, str], int]:
+        """By day and symbol: all that were imported, and the recent ones that the venue fixed in their absence."""
+        prices = dict(self.fixed_prices)
+        for row in self.settings.settlements:
+            prices[row.day, row.symbol] = row.price
+        return prices
 
     def throttle_limit(self, firm: Firm, listing: Listing | None) -> i64:
         if firm.throttle_limit:
@@ -48,18 +77,44 @@ class Directory:
         for segment in self.segments.values():
             segment.throttle = Throttle()
 
+    def _update_prices(self) -> None:
+        days: dict[str, date] = {}
+        self.latest_prices = {}
+        for (day, symbol), price in self.settlement_prices().items():
+            if days.get(symbol, date.min) <= day < self.day:
+                days[symbol], self.latest_prices[symbol] = day, price
+
     def _update_listings(self) -> None:
-        earlier = sorted([(row.day, row.symbol, row.price) for row in self.settings.settlements if row.day < self.day])
-        settlements = {symbol: price for _, symbol, price in earlier}
+        self._update_contracts()
         segments, listings = self.segments, self.listings
         self.segments, self.listings = {}, {}
         for market in self.settings.markets:
             segment = self.segments[market.name] = segments.get(market.name) or Segment(market)
             segment.configure(market)
-            for contract in market.contracts:
+            for contract in self._contracts_of(market):
                 symbol = contract.symbol
                 listing = self.listings[symbol] = listings.get(symbol) or Listing(contract, segment)
-                listing.configure(contract, segment, settlements.get(symbol))
+                listing.configure(contract, segment, self.latest_prices.get(symbol))
+
+    def _update_contracts(self) -> None:
+        """A market that passes to the calendar keeps the contracts that it had."""
+        planned, self.planned = self.planned, {}
+        for market in self.settings.markets:
+            if market.plan is not None:
+                had = planned.get(market.name)
+                if had is None:
+                    had = {
+                        each.symbol: each.contract
+                        for each in self.listings.values()
+                        if each.segment.name == market.name
+                    }
+                self.planned[market.name] = {symbol: each for symbol, each in had.items() if is_planned(each, market)}
+        self.expired.intersection_update([each.symbol for market in self.settings.markets for each in market.contracts])
+
+    def _contracts_of(self, market: Market) -> list[Contract]:
+        if market.plan is not None:
+            return list(self.planned[market.name].values())
+        return [each for each in market.contracts if self.expired.isdisjoint((each.symbol, *each.legs))]
 
     def _update_firms(self) -> None:
         rows: dict[str, list[ShortCode]] = defaultdict(list)

@@ -1,0 +1,75 @@
+"""`wattgate contracts`."""
+
+import csv
+import sys
+import time
+from datetime import datetime
+from pathlib import Path
+from zoneinfo import ZoneInfo
+
+import click
+
+from gateway.cli.options import venue_option
+from gateway.errors import UserError
+from gateway.folder import values
+from gateway.folder.load import load_folder
+from gateway.folder.model import Folder
+from gateway.journal.reading import own_journal
+from gateway.venue.calendar.symbols import contract_named, find_contract
+from gateway.venue.contracts import SymbolError
+from gateway.venue.prices import show_price
+from gateway.venue.settings import Contract, Market
+
+COLUMNS = (
+    *("symbol", "market", "delivery_start", "delivery_end", "hours", "last_trading_day"),
+    *("kind", "product", "period", "isin", "strike"),
+)
+
+
+@click.command()
+@click.argument("symbols", metavar="[SYMBOL]...", nargs=-1)
+@venue_option
+def contracts(symbols: tuple[str, ...], venue: Path) -> None:
+    """Print the listed contracts, or the named ones, past or future."""
+    folder = load_folder(venue)
+    found = [_named(symbol, folder) for symbol in symbols] if symbols else _listed(folder)
+    table = csv.writer(sys.stdout, lineterminator="\n")
+    table.writerow(COLUMNS)
+    table.writerows(_row(market, contract) for market, contract in found)
+
+
+def _listed(folder: Folder) -> list[tuple[Market, Contract]]:
+    """As the venue would have them if it started now. Its past matters: options stay listed when prices move."""
+    exchange = own_journal(folder).state().exchange
+    exchange.venue.recorder.time = time.time_ns()
+    exchange.calendar.tick()
+    exchange.withdraw_orphans(folder.settings)
+    exchange.configure(folder.settings)
+    exchange.calendar.tick()
+    return [(listing.segment.market, listing.contract) for listing in exchange.venue.directory.listings.values()]
+
+
+def _named(symbol: str, folder: Folder) -> tuple[Market, Contract]:
+    markets = folder.settings.markets
+    if found := find_contract(symbol, markets):
+        return found
+    products = [product for market in markets for product in market.rulebook.delivery.products]
+    why = f"the symbols of its markets start with {', '.join(f'{name}-' for name in dict.fromkeys(products))}"
+    for market in markets:
+        if symbol.startswith(tuple(f"{name}-" for name in market.rulebook.delivery.products)):
+            try:
+                contract_named(symbol, market)
+            except SymbolError as fault:
+                why = str(fault)
+    where = folder.path / "venue.toml"
+    raise UserError(f"{where}: {values.quoted(symbol)} is no contract: {why if markets else 'there is no market'}")
+
+
+def _row(market: Market, contract: Contract) -> tuple[object, ...]:
+    zone = ZoneInfo(market.rulebook.delivery.time_zone)
+    start, end = (datetime.fromtimestamp(at // 10**9, zone) for at in (contract.delivery_start, contract.delivery_end))
+    return (
+        *(contract.symbol, market.name, start.isoformat(), end.isoformat(), contract.hours, contract.last_trading_day),
+        *(contract.kind, contract.product, contract.period, contract.isin),
+        show_price(contract.strike) if contract.kind == "option" else "",
+    )
