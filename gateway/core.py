@@ -177,6 +177,7 @@ class Core:
                 raise
             self.floor.events = []
             raise InputFailed(b"") from error
+        self._set_flood_limits()
         self._record("", given)
 
     def step(self, user: str, given: Input) -> None:
@@ -221,11 +222,16 @@ class Core:
         for name, dictionary in versions.items():
             if name not in acceptor.sessions:
                 self.floor.desks[name] = Desk(acceptor.add_session(name, dictionary, self.floor))
-            trader = directory.traders.get(name)
-            throttle = 0 if trader is None else directory.throttle_limit(trader.firm, None)
-            acceptor.sessions[name].flood_limit = max(throttle * FLOOD_FACTOR, MIN_FLOOD_LIMIT)
+        self._set_flood_limits()
         for service in self.floor.services:
             service.configured()
+
+    def _set_flood_limits(self) -> None:
+        directory = self.venue.directory
+        for name, session in self.acceptor.sessions.items():
+            trader = directory.traders.get(name)
+            throttle = 0 if trader is None else directory.throttle_limit(trader.firm, None)
+            session.flood_limit = max(throttle * FLOOD_FACTOR, MIN_FLOOD_LIMIT)
 
     def _drop(self, session: Session, dropped: records.Dropped) -> None:
         if dropped.with_logout:

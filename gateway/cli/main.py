@@ -25,6 +25,8 @@ COMMANDS = {
     "journal": "gateway.cli.journal:journal",
     "send": "gateway.cli.send:send",
     "decode": "gateway.cli.decode:decode",
+    "load": "gateway.cli.load:load",
+    "certify": "gateway.cli.certify:certify",
 }
 INTERRUPTED = 130  # as a shell reports SIGINT
 

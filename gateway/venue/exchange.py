@@ -6,6 +6,7 @@ from mypy_extensions import i64
 
 from gateway.venue import events, refusal
 from gateway.venue.calendar.department import Calendar
+from gateway.venue.certification.department import Certification
 from gateway.venue.clearing.department import Clearing
 from gateway.venue.commands import Command
 from gateway.venue.events import Event
@@ -26,10 +27,12 @@ class Exchange:
         self.supervision = Supervision(venue)
         self.clearing = Clearing(venue)
         self.members = Members(venue)
+        self.certification = Certification(venue)
         self.ratios = Ratios(venue)
         self.reporting = Reporting(venue)
         self._departments = venue.recorder.departments
-        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.ratios, self.reporting]
+        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.certification]
+        self._departments += [self.ratios, self.reporting]
 
     def withdraw_orphans(self, settings: Settings) -> None:
         note = "unlisted: the contract or the user was removed"
