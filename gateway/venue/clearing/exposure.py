@@ -1,0 +1,81 @@
+"""What a member has traded today and could still trade, in the figures that its limits bound."""
+
+from typing import final
+
+from gateway.venue.listing import Listing
+
+
+@final
+class Tally:
+    def __init__(self) -> None:
+        self.net = 0  # bought less sold
+        self.bids = 0
+        self.offers = 0
+
+    def add_order(self, buys: bool, amount: int) -> None:
+        if buys:
+            self.bids += amount
+        else:
+            self.offers += amount
+
+    def reach(self, buys: bool) -> int:
+        """How long it would be if all its bids were filled; or how short, if all its offers."""
+        return self.net + self.bids if buys else self.offers - self.net
+
+    def widest(self) -> int:
+        return max(self.reach(True), self.reach(False))
+
+
+@final
+class Exposure:
+    def __init__(self) -> None:
+        self.cash = 0
+        self.registered: dict[str, int] = {}  # net lots by product
+        self._lots: dict[str, Tally] = {}  # by product, in the order book
+        self._values: dict[str, Tally] = {}  # by symbol
+        self._orders: dict[int, tuple[int, int]] = {}  # the lots and price that each is counted with
+
+    def lots(self, product: str) -> Tally:
+        return _tally(self._lots, product)
+
+    def add_trades(self, listing: Listing, book_lots: int, registered_lots: int, turnover: int) -> None:
+        product = listing.contract.product
+        self.lots(product).net += book_lots
+        self.registered[product] = self.registered.get(product, 0) + registered_lots
+        value = _tally(self._values, listing.symbol)
+        self.cash -= value.widest()
+        value.net += turnover * listing.hours
+        self.cash += value.widest()
+
+    def set_order(self, order_id: int, listing: Listing, buys: bool, lots: int, price: int) -> tuple[int, int]:
+        """Returns the lots and price that it was counted with before."""
+        before = self._orders.pop(order_id, (0, 0))
+        self._add_order(listing, buys, -before[0], before[1])
+        self._add_order(listing, buys, lots, price)
+        if lots:
+            self._orders[order_id] = (lots, price)
+        return before
+
+    def _add_order(self, listing: Listing, buys: bool, lots: int, price: int) -> None:
+        for leg, leg_buys in legs_of(listing, buys):
+            self.lots(leg.contract.product).add_order(leg_buys, lots)
+            value = _tally(self._values, leg.symbol)
+            self.cash -= value.widest()
+            value.add_order(leg_buys, lots * leg.hours * abs(price if leg is listing else assumed_price(leg)))
+            self.cash += value.widest()
+
+
+def legs_of(listing: Listing, buys: bool) -> list[tuple[Listing, bool]]:
+    return [(listing.legs[0], buys), (listing.legs[1], not buys)] if listing.legs else [(listing, buys)]
+
+
+def assumed_price(listing: Listing) -> int:
+    """For a leg, or an order without a limit. It is the same all day."""
+    return listing.settlement if listing.has_settlement else listing.max_price
+
+
+def _tally(tallies: dict[str, Tally], key: str) -> Tally:
+    tally = tallies.get(key)
+    if tally is None:
+        tally = tallies[key] = Tally()
+    return tally

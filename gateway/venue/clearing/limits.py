@@ -1,0 +1,168 @@
+"""Clearing members' trading limits, and the deactivation of products (EEX 23).
+
+Exposure is counted only for members with limits. It is no state of its own: when it is first needed, it is worked
+out from the positions and the live orders.
+"""
+
+from typing import Final, final
+
+from msgspec.structs import replace
+
+from gateway.venue import events, refusal
+from gateway.venue.clearing.commands import LimitCash, LimitLots, SwitchProduct
+from gateway.venue.clearing.events import Limits, LimitsSet
+from gateway.venue.clearing.exposure import Exposure, assumed_price, legs_of
+from gateway.venue.clearing.positions import Positions
+from gateway.venue.events import Busted, Event, Instructions, Trade
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order
+from gateway.venue.prices import show_price
+from gateway.venue.refusal import Refusal
+from gateway.venue.requests import Request
+from gateway.venue.venue import Venue
+
+NO_LIMITS: Final = Limits()
+
+
+@final
+class TradingLimits:
+    def __init__(self, venue: Venue, positions: Positions) -> None:
+        self._venue = venue
+        self._positions = positions
+        self.by_member: dict[str, Limits] = {}
+        self.exposures: dict[str, Exposure] = {}
+
+    def exposure(self, member: str) -> Exposure:
+        exposure = self.exposures.get(member)
+        if exposure is None:
+            exposure = self.exposures[member] = Exposure()
+            for holding, position in self._positions.all.items():
+                listing = self._venue.directory.listings.get(holding.symbol)
+                if holding.member == member and listing is not None:
+                    exposure.add_trades(listing, position.book_lots, position.registered_lots, position.turnover)
+            for order in self._orders_of(member):
+                self.order_changed(order)
+        return exposure
+
+    # Checking
+
+    def check_order(self, request: Request, member: str, listing: Listing, order: Order | None) -> None:
+        """What adds nothing to a figure passes, even if that is over its limit."""
+        limits = self.by_member.get(member)
+        if limits is None:
+            return
+        _check_active(limits, listing)
+        exposure, order_id = self.exposure(member), 0 if order is None else int(order.id)
+        lots = 0 if request.is_withheld else int(request.quantity) - (0 if order is None else int(order.filled))
+        cash_before, price = exposure.cash, _price(request.instructions, request.price, listing)
+        lots_before, price_before = exposure.set_order(order_id, listing, request.buys, lots, price)
+        try:
+            if lots > lots_before:
+                for leg, buys in legs_of(listing, request.buys):
+                    product = leg.contract.product
+                    _check_lots(limits.book_lots, product, buys, exposure.lots(product).reach(buys), "with open orders")
+            _check_cash(limits, cash_before, exposure.cash)
+        finally:
+            exposure.set_order(order_id, listing, request.buys, lots_before, price_before)
+
+    def check_registration(self, member: str, listing: Listing, buys: bool, lots: int, price: int) -> None:
+        limits = self.by_member.get(member)
+        if limits is None:
+            return
+        _check_active(limits, listing)
+        exposure, product, bought = self.exposure(member), listing.contract.product, lots if buys else -lots
+        net, cash_before = exposure.registered.get(product, 0) + bought, exposure.cash
+        _check_lots(limits.registered_lots, product, buys, net if buys else -net, "in registered trades")
+        exposure.add_trades(listing, 0, 0, bought * abs(price))
+        cash = exposure.cash
+        exposure.add_trades(listing, 0, 0, -bought * abs(price))
+        _check_cash(limits, cash_before, cash)
+
+    # Setting
+
+    def limit_lots(self, asked: LimitLots) -> None:
+        limits = self.by_member.get(asked.member, NO_LIMITS)
+        lots = dict(limits.registered_lots if asked.is_for_registration else limits.book_lots)
+        if asked.lots is None:
+            lots.pop(asked.product, None)
+        else:
+            lots[asked.product] = asked.lots
+        limits = replace(limits, registered_lots=lots) if asked.is_for_registration else replace(limits, book_lots=lots)
+        self._venue.publish(LimitsSet(asked.member, limits))
+
+    def limit_cash(self, asked: LimitCash) -> None:
+        limits = self.by_member.get(asked.member, NO_LIMITS)
+        self._venue.publish(LimitsSet(asked.member, replace(limits, cash=asked.amount)))
+        if asked.deletes_orders and asked.amount is not None and self.exposure(asked.member).cash > asked.amount:
+            note = f"trading_limit: the cash limit of {show_price(asked.amount)} is exceeded"
+            self._venue.end_all(self._orders_of(asked.member), events.WITHDRAWN, note)
+
+    def switch_product(self, asked: SwitchProduct) -> None:
+        limits = self.by_member.get(asked.member, NO_LIMITS)
+        others = set(limits.deactivated) - {asked.product}
+        deactivated = tuple(sorted(others if asked.is_active else others | {asked.product}))
+        self._venue.publish(LimitsSet(asked.member, replace(limits, deactivated=deactivated)))
+        if not asked.is_active:
+            orders = [order for order in self._orders_of(asked.member) if asked.product in _products(order.listing)]
+            note = f"product_deactivated: the clearing member has deactivated {asked.product}"
+            self._venue.end_all(orders, events.WITHDRAWN, note)
+
+    # Following
+
+    def order_changed(self, order: Order) -> None:
+        exposure = self.exposures.get(order.trader.firm.name)
+        if exposure is not None:
+            price = _price(order.terms.instructions, order.price, order.listing)
+            exposure.set_order(order.id, order.listing, order.buys, order.open, price)
+
+    def traded(self, trade: Trade, listing: Listing) -> None:
+        for side, lots in ((trade.buyer, trade.quantity), (trade.seller, -trade.quantity)):
+            exposure = self.exposures.get(side.terms.member)
+            if exposure is not None:
+                registered = lots if trade.kind == events.REGISTERED else 0
+                exposure.add_trades(listing, lots - registered, registered, lots * abs(trade.price))
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, Busted):
+            self.exposures.pop(event.trade.buyer.terms.member, None)
+            self.exposures.pop(event.trade.seller.terms.member, None)
+        elif isinstance(event, LimitsSet):
+            self.by_member[event.member] = event.limits
+            if event.limits == NO_LIMITS:
+                del self.by_member[event.member]
+                self.exposures.pop(event.member, None)
+
+    def _orders_of(self, member: str) -> list[Order]:
+        traders = self._venue.directory.traders.values()
+        return [order for trader in traders if trader.firm.name == member for order in trader.live.values()]
+
+
+def _products(listing: Listing) -> list[str]:
+    return [leg.contract.product for leg in listing.legs or [listing]]
+
+
+def _price(instructions: Instructions, price: int, listing: Listing) -> int:
+    if instructions.order_type == "market":
+        return assumed_price(listing)
+    if instructions.order_type == "limit":
+        return price
+    return max(abs(price), abs(instructions.stop_price))
+
+
+def _check_active(limits: Limits, listing: Listing) -> None:
+    for product in _products(listing):
+        if product in limits.deactivated:
+            raise Refusal(refusal.NOT_PERMITTED, f"the clearing member has deactivated {product}")
+
+
+def _check_lots(limits: dict[str, int], product: str, buys: bool, reach: int, counting: str) -> None:
+    limit = limits.get(product)
+    if limit is not None and reach > limit:
+        position = f"{reach} lots {'long' if buys else 'short'} in {product} today {counting}"
+        raise Refusal(refusal.TRADING_LIMIT, f"{position} is more than the clearing member's limit of {limit}")
+
+
+def _check_cash(limits: Limits, before: int, after: int) -> None:
+    if limits.cash is not None and after > max(limits.cash, before):
+        fault = f"{show_price(after)} is more than the clearing member's cash limit of {show_price(limits.cash)}"
+        raise Refusal(refusal.TRADING_LIMIT, fault)
