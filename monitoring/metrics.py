@@ -7,6 +7,7 @@ from prometheus_client import CollectorRegistry, Metric, ProcessCollector
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
+from gateway.venue.events import PHASES
 from gateway.venue.refusal import THROTTLED
 from monitoring.tally import BUCKET_MICROSECONDS, ORDER_EVENTS, Durations, Tally
 from monitoring.views import VenueView
@@ -27,7 +28,8 @@ class VenueCollector(Collector):
         view = self._view()
         yield from _health(view, self._tally)
         yield from _sessions(view)
-        yield from _orders(view, self._tally)
+        yield from _members(view, self._tally)
+        yield from _markets(view)
         yield from _books(view, self._tally)
 
 
@@ -37,6 +39,10 @@ def _health(view: VenueView, tally: Tally) -> Iterator[Metric]:
     yield _counter("failed_inputs", "Messages that raised an error inside the venue.", view.failed_inputs)
     yield _counter("journal_bytes", "Bytes written to the journal.", view.journal_bytes)
     yield _counter("snapshot_failures", "Snapshots that could not be taken.", view.snapshot_failures)
+    yield _gauge("disk_free_bytes", "Room for the data folder.", view.disk_free_bytes)
+    if view.mqtt is not None:
+        yield _gauge("mqtt_connected", "1 while the MQTT broker is reached.", view.mqtt.is_connected)
+        yield _gauge("mqtt_lag_seconds", "Since the broker last had everything.", view.mqtt.lag_seconds)
     yield _histogram("journal_sync_seconds", "Time to write and sync one batch.", tally.journal_sync)
     yield _histogram("latency_seconds", "From reading a message to its answer being free to leave.", tally.latency)
 
@@ -54,17 +60,37 @@ def _sessions(view: VenueView) -> Iterator[Metric]:
     yield _gauge("connections_before_logon", "Connections that have not logged on.", view.connections_before_logon)
 
 
-def _orders(view: VenueView, tally: Tally) -> Iterator[Metric]:
-    none = [0] * len(ORDER_EVENTS)
+def _members(view: VenueView, tally: Tally) -> Iterator[Metric]:
+    accounts = {each.name: tally.account(each.name) for each in view.members}
     events = [
-        ((member, name), count)
-        for member in view.members
-        for name, count in zip(ORDER_EVENTS, tally.order_events.get(member, none), strict=True)
+        ((name, event), count)
+        for name, account in accounts.items()
+        for event, count in zip(ORDER_EVENTS, account.order_events, strict=True)
     ]
-    throttled = [((member,), tally.rejections.get((member, THROTTLED), 0)) for member in view.members]
+    rejects = [((name, code), count) for name, each in accounts.items() for code, count in each.rejections.items()]
+    rejected = [((name,), account.rejected()) for name, account in accounts.items()]
+    throttled = [((name,), account.rejections.get(THROTTLED, 0)) for name, account in accounts.items()]
+    members = [((each.name,), each) for each in view.members]
+    ratios = [((each.member, each.market), each.use) for each in view.ratios]
+    labels = ("member",)
     yield _counter("orders", "What happened to orders.", events, ("member", "event"))
-    yield _counter("rejects", "Requests that were rejected.", tally.rejections.items(), ("member", "code"))
-    yield _counter("throttled", "Requests that a throttle rejected.", throttled, ("member",))
+    yield _counter("rejects", "Requests that were rejected, by code.", rejects, ("member", "code"))
+    yield _counter("requests_rejected", "Requests that were rejected.", rejected, labels)
+    yield _counter("throttled", "Requests that a throttle rejected.", throttled, labels)
+    yield _gauge("throttle_used", "Orders in the last second.", [(key, m.throttle_used) for key, m in members], labels)
+    yield _gauge("throttle_limit", "Orders a second allowed.", [(key, m.throttle_limit) for key, m in members], labels)
+    yield _gauge("member_stopped", "1 under the kill switch.", [(key, m.is_stopped) for key, m in members], labels)
+    yield _gauge("order_to_trade_use", "Today's worst ratio, as a share of its limit.", ratios, ("member", "market"))
+
+
+def _markets(view: VenueView) -> Iterator[Metric]:
+    phases = [((each.name, phase), each.phase == phase) for each in view.markets for phase in PHASES]
+    halted = [((each.name,), each.halted_contracts) for each in view.markets]
+    yield _gauge("market_phase", "1 for the phase that the market is in.", phases, ("market", "phase"))
+    yield _gauge("halted_contracts", "Contracts that are halted.", halted, ("market",))
+    if view.objections:
+        nearest = min(each.seconds_left for each in view.objections)
+        yield _gauge("objection_due_seconds", "Until the next objection must be decided.", nearest)
 
 
 def _books(view: VenueView, tally: Tally) -> Iterator[Metric]:
@@ -75,8 +101,8 @@ def _books(view: VenueView, tally: Tally) -> Iterator[Metric]:
         for book in view.books
         for side, size in (("buy", book.bids), ("sell", book.asks))
     ]
-    yield _counter("trades", "Trades.", [(key, tally.trades.get(key[1], 0)) for key in keys], labels)
-    yield _counter("traded_lots", "Lots traded.", [(key, tally.traded_lots.get(key[1], 0)) for key in keys], labels)
+    yield _counter("trades", "Trades.", [(key, int(tally.tape(key[1]).trades)) for key in keys], labels)
+    yield _counter("traded_lots", "Lots traded.", [(key, int(tally.tape(key[1]).lots)) for key in keys], labels)
     yield _gauge("book_orders", "Resting orders.", sizes, (*labels, "side"))
 
 

@@ -1,17 +1,20 @@
 """Counts events in plain integers. A metrics library's own counters would cost more than matching does."""
 
+from collections import deque
 from typing import Final, final
 
 from mypy_extensions import i64
 
 from gateway.journal.records import Step
-from gateway.venue.events import OrderEvent, Rejection, Trade
+from gateway.venue.events import UNCROSSING, DayStarted, OrderEvent, Rejection, Trade
 
 ORDER_EVENTS: Final = [  # by kind
     *("accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"),
     *("triggered", "withheld", "reactivated"),
 ]
 BUCKET_MICROSECONDS: Final = [10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 1_000_000]
+LATEST: Final = 25  # trades of a contract, and rejects of a member
+MAX_PRICES: Final = 400  # of a contract's chart
 
 
 @final
@@ -29,34 +32,103 @@ class Durations:
 
 
 @final
+class Tape:
+    """A contract's trades: how many since the start, today's latest, and enough of today's to draw its price."""
+
+    def __init__(self) -> None:
+        self.trades: i64 = 0
+        self.lots: i64 = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self.latest: deque[int] = deque(maxlen=LATEST)  # ids
+        self.prices: list[tuple[int, int, int]] = []  # id, time and price
+        self._gap: i64 = 0  # the least time between two of them
+        self._next_time: i64 = 0
+
+    def note(self, trade: Trade) -> None:
+        self.latest.append(trade.id)
+        time: i64 = trade.time
+        if time >= self._next_time and trade.kind <= UNCROSSING:
+            self.prices.append((trade.id, trade.time, trade.price))
+            if len(self.prices) > MAX_PRICES:
+                self.prices = self.prices[::2]
+                self._gap = max(time - self.prices[0][1], 1_000_000_000) // len(self.prices)
+            self._next_time = time + self._gap
+
+
+@final
+class Account:
+    """What a member has done since the start."""
+
+    def __init__(self) -> None:
+        self.order_events = [0] * len(ORDER_EVENTS)  # by kind
+        self.rejections: dict[str, int] = {}  # by code
+        self.latest_rejections: deque[tuple[int, Rejection]] = deque(maxlen=LATEST)  # with their times
+
+    def rejected(self) -> int:
+        return sum(self.rejections.values())
+
+
+@final
 class Tally:
     def __init__(self) -> None:
-        self.order_events: dict[str, list[int]] = {}  # by member, then kind
-        self.rejections: dict[tuple[str, str], int] = {}  # by member and code
-        self.trades: dict[str, int] = {}  # by symbol
-        self.traded_lots: dict[str, int] = {}
+        self.accounts: dict[str, Account] = {}  # by member
+        self.tapes: dict[str, Tape] = {}  # by symbol
+        self.trades: i64 = 0
+        self.rejected: i64 = 0
+        self.latest_rejections: deque[tuple[int, Rejection]] = deque(maxlen=LATEST)
         self.journal_sync = Durations()
         self.latency = Durations()
+
+    def account(self, member: str) -> Account:
+        account = self.accounts.get(member)
+        if account is None:
+            account = self.accounts[member] = Account()
+        return account
+
+    def tape(self, symbol: str) -> Tape:
+        tape = self.tapes.get(symbol)
+        if tape is None:
+            tape = self.tapes[symbol] = Tape()
+        return tape
 
     def count_batch(self, steps: list[Step], started: i64, finished: i64) -> None:
         """The times are those of storing it, on the steps' steady clock."""
         self.journal_sync.add(finished - started, 1)
+        read_at: i64 = 0
+        together: i64 = 0  # messages of one read share a time
         for step in steps:
             if isinstance(step.input, bytes):
-                self.latency.add(finished - step.steady, 1)
+                steady: i64 = step.steady
+                if together and steady != read_at:
+                    self.latency.add(finished - read_at, together)
+                    together = 0
+                read_at = steady
+                together += 1
             for event in step.events:
                 if isinstance(event, OrderEvent):
-                    self._count_order_event(event)
+                    self.account(event.terms.member).order_events[event.kind] += 1
                 elif isinstance(event, Trade):
-                    self.trades[event.symbol] = self.trades.get(event.symbol, 0) + 1
-                    self.traded_lots[event.symbol] = self.traded_lots.get(event.symbol, 0) + event.quantity
+                    self._count_trade(event)
                 elif isinstance(event, Rejection):
-                    key = (event.member, event.code)
-                    self.rejections[key] = self.rejections.get(key, 0) + 1
+                    self._count_rejection(step.time, event)
+                elif isinstance(event, DayStarted):
+                    for tape in self.tapes.values():
+                        tape.clear()
+        if together:
+            self.latency.add(finished - read_at, together)
 
-    def _count_order_event(self, event: OrderEvent) -> None:
-        terms = event.terms
-        counts = self.order_events.get(terms.member)
-        if counts is None:
-            counts = self.order_events[terms.member] = [0] * len(ORDER_EVENTS)
-        counts[event.kind] += 1
+    def _count_trade(self, trade: Trade) -> None:
+        tape = self.tape(trade.symbol)
+        self.trades += 1
+        tape.trades += 1
+        tape.lots += trade.quantity
+        tape.note(trade)
+
+    def _count_rejection(self, time: int, event: Rejection) -> None:
+        account = self.account(event.member)
+        self.rejected += 1
+        account.rejections[event.code] = account.rejections.get(event.code, 0) + 1
+        account.latest_rejections.append((time, event))
+        self.latest_rejections.append((time, event))

@@ -12,6 +12,19 @@ class SessionView(NamedTuple):
     rejected: int
 
 
+class MemberView(NamedTuple):
+    name: str
+    throttle_used: int
+    throttle_limit: int
+    is_stopped: bool
+
+
+class MarketView(NamedTuple):
+    name: str
+    phase: str
+    halted_contracts: int
+
+
 class BookView(NamedTuple):
     market: str
     symbol: str
@@ -19,15 +32,39 @@ class BookView(NamedTuple):
     asks: int
 
 
+class RatioView(NamedTuple):
+    """A member's order-to-trade ratios in a market."""
+
+    member: str
+    market: str
+    use: float  # the share of its limit that the worst has reached
+    is_near: bool
+
+
+class ObjectionView(NamedTuple):
+    trade_id: int
+    seconds_left: float  # to decide it
+
+
+class MqttView(NamedTuple):
+    is_connected: bool = False
+    lag_seconds: float = 0
+
+
 class VenueView(NamedTuple):
     is_ready: bool
     is_compiled: bool
-    members: list[str]
+    members: list[MemberView]
     sessions: list[SessionView]
+    markets: list[MarketView]
     books: list[BookView]
+    ratios: list[RatioView]
+    objections: list[ObjectionView]
     connections_before_logon: int
     refused_logons: int
     garbled_messages: int
     failed_inputs: int
     journal_bytes: int
     snapshot_failures: int
+    disk_free_bytes: int
+    mqtt: MqttView | None

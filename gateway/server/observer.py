@@ -1,15 +1,34 @@
-"""Shows the running venue to monitoring: its events as they become durable, and its state when asked."""
+"""Shows the running venue to monitoring: its events as they become durable, and its state once a second."""
+
+import asyncio
+import logging
+import shutil
+import time
+from collections import Counter
+from collections.abc import AsyncIterator, Callable
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from typing import Final
 
 from prometheus_client import CollectorRegistry
 
+from gateway.errors import UserError
 from gateway.fix.session import ONLINE
 from gateway.journal.records import Batch
+from gateway.server import standings
 from gateway.server.driver import Driver
 from gateway.server.listener import Listener
 from gateway.server.process import IS_COMPILED
+from gateway.venue.events import HALT
+from monitoring.alerts import CRITICAL, Alert, Alerts
+from monitoring.history import History, Reading
 from monitoring.metrics import VenueCollector
 from monitoring.tally import Tally
-from monitoring.views import BookView, SessionView, VenueView
+from monitoring.views import BookView, MarketView, MqttView, SessionView, VenueView
+
+log = logging.getLogger(__name__)
+
+_RECALLED_TRADES: Final = 5000
 
 
 class Observer:
@@ -17,39 +36,119 @@ class Observer:
         self._driver = driver
         self._engine = driver.engine
         self._listener = listener
-        self._tally = Tally()
+        self.position = self._engine.journal.position  # of the last durable batch
+        self.tally = Tally()
+        self.history = History()
+        self.alerts = Alerts()
+        self.alert_listeners: list[Callable[[Alert, str], None]] = [_log_alert]
+        self.disk_free_bytes = 0
+        self.mqtt: MqttView | None = None
         self.registry = CollectorRegistry()
-        VenueCollector(self._tally, self._view).register_with(self.registry)
+        VenueCollector(self.tally, self.view).register_with(self.registry)
         self._engine.observers.append(self._committed)
+        self._recall_trades()
 
     def is_ready(self) -> bool:
         return self._engine.core.acceptor.is_open and not self._driver.failure.done()
 
-    def _committed(self, batch: Batch, _: int, started: int, finished: int) -> None:
-        self._tally.count_batch(batch.steps, started, finished)
+    async def may_show(self) -> bool:
+        """Waits until what has been read from the venue is durable. False: it never will be."""
+        with suppress(UserError):
+            await self._driver.durable()
+        return not self._driver.failure.done()
 
-    def _view(self) -> VenueView:
+    @asynccontextmanager
+    async def watching(self, data: Path) -> AsyncIterator[None]:
+        async def watch() -> None:
+            while True:
+                view = self._take_reading(data)
+                if await self.may_show():
+                    self._review_alerts(view)
+                await asyncio.sleep(1)
+
+        task = asyncio.create_task(watch())
+        try:
+            yield
+        finally:
+            task.cancel()
+
+    def view(self) -> VenueView:
         core, journal = self._engine.core, self._engine.journal
         directory = core.venue.directory
         members = {user.name: user.member for user in directory.settings.users}
+        halted = Counter(listing.segment.name for listing in directory.listings.values() if listing.phase == HALT)
         return VenueView(
             is_ready=self.is_ready(),
             is_compiled=IS_COMPILED,
-            members=list(directory.firms),
+            members=standings.members(core),
             sessions=[
                 SessionView(
                     user, members[user], each.state == ONLINE, each.received, each.sender.count, each.sender.rejects
                 )
                 for user, each in core.acceptor.sessions.items()
             ],
+            markets=[
+                MarketView(name, each.timetable.phase(), halted[name]) for name, each in directory.segments.items()
+            ],
             books=[
                 BookView(listing.segment.name, symbol, listing.book.bids.size, listing.book.asks.size)
                 for symbol, listing in directory.listings.items()
             ],
+            ratios=standings.ratios(core),
+            objections=standings.objections(core),
             connections_before_logon=self._listener.before_logon,
             refused_logons=core.acceptor.refused_logons,
             garbled_messages=core.garbled_frames,
             failed_inputs=self._engine.failed_inputs,
             journal_bytes=journal.bytes_written,
             snapshot_failures=journal.snapshots.failures,
+            disk_free_bytes=self.disk_free_bytes,
+            mqtt=self.mqtt,
         )
+
+    def _review_alerts(self, view: VenueView) -> None:
+        now = self._engine.core.clock.time // 10**6
+        begun, ended = self.alerts.review(view, self.tally, self.history.over(60), now)
+        for alert, state in [*((each, "resolved") for each in ended), *((each, "firing") for each in begun)]:
+            for listener in self.alert_listeners:
+                listener(alert, state)
+
+    def _committed(self, batch: Batch, position: int, started: int, finished: int) -> None:
+        self.position = position
+        self.tally.count_batch(batch.steps, started, finished)
+
+    def _take_reading(self, data: Path) -> VenueView:
+        with suppress(OSError):
+            self.disk_free_bytes = shutil.disk_usage(data).free
+        view, tally = self.view(), self.tally
+        reading = Reading(
+            time=self._engine.core.clock.time // 10**6,
+            steady=time.monotonic(),
+            messages=sum(each.received for each in view.sessions),
+            sent=sum(each.sent for each in view.sessions),
+            trades=tally.trades,
+            rejects=tally.rejected,
+            latency=tuple(tally.latency.counts),
+            sync=tuple(tally.journal_sync.counts),
+        )
+        self.history.add(reading)
+        return view
+
+    def _recall_trades(self) -> None:
+        """So that a restart leaves the price charts: the day's latest trades, and a sample of the earlier ones."""
+        trades = self._engine.core.venue.trades
+        earlier, latest = trades.ids()[:-_RECALLED_TRADES], trades.ids()[-_RECALLED_TRADES:]
+        for trade_id in [*earlier[:: len(earlier) // _RECALLED_TRADES + 1], *latest]:
+            if trade_id == latest[0]:
+                for tape in self.tally.tapes.values():
+                    tape.latest.clear()
+            if (trade := trades.get(trade_id)) is not None:
+                self.tally.tape(trade.symbol).note(trade)
+
+
+def _log_alert(alert: Alert, state: str) -> None:
+    level = logging.INFO if state != "firing" else logging.ERROR if alert.severity == CRITICAL else logging.WARNING
+    fields = {"event": "alert", "alert": alert.name, "state": state} | (
+        {"member": alert.member} if alert.member else {}
+    )
+    log.log(level, "Alert %s: %s", state, alert.text, extra=fields)

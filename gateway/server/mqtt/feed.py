@@ -1,0 +1,113 @@
+"""The venue's side of MQTT: a few times a second, it tells the publisher's process where things stand."""
+
+import asyncio
+import hashlib
+import logging
+import time
+from collections import deque
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from pathlib import Path
+from typing import Final, NamedTuple
+
+from gateway.engine import Engine
+from gateway.folder.model import Folder
+from gateway.folder.mqtt import Broker
+from gateway.journal.reading import JournalReader, own_journal
+from gateway.server.mqtt import topics
+from gateway.server.mqtt.topics import Publication
+from gateway.server.observer import Observer
+from gateway.server.worker import Worker, WorkerFailed
+from monitoring.alerts import Alert
+from monitoring.views import MqttView
+
+log = logging.getLogger("gateway.server.mqtt")
+
+MAX_WAITING_ALERTS: Final = 1000
+_PAUSE: Final = 0.25  # seconds, like the rest
+_MAX_SHARE: Final = 0.01  # of the venue's time, however many contracts there are
+_PATIENCE: Final = 120
+_RESTART_PAUSE: Final = 1
+_LAST_WORDS: Final = 5
+
+
+class Setup(NamedTuple):
+    broker: Broker
+    client_id: str
+    reader: JournalReader
+    bookmark_path: Path
+
+
+class News(NamedTuple):
+    position: int  # of the last durable batch
+    day: int  # an ordinal
+    retained: dict[str, bytes]
+    alerts: list[Publication]
+    is_last: bool
+
+
+class Progress(NamedTuple):
+    is_connected: bool = False
+    lag_seconds: float = 0
+    has_finished: bool = False
+
+
+@asynccontextmanager
+async def publishing(broker: Broker, folder: Folder, engine: Engine, observer: Observer) -> AsyncIterator[None]:
+    settings = folder.settings
+    # The same after a restart, so that the broker ends the old connection, and its will, before the new one speaks.
+    identity = hashlib.sha256(f"{broker.prefix} {settings.comp_id} {settings.partition}".encode()).hexdigest()
+    setup = Setup(broker, f"wattgate{identity[:15]}", own_journal(folder), folder.data / "mqtt.json")
+    worker = Worker("gateway.server.mqtt.publisher", setup)
+    feed = _Feed(worker, engine, observer)
+    task = asyncio.create_task(feed.run())
+    try:
+        yield
+    finally:
+        feed.is_ending = True
+        with suppress(TimeoutError):
+            await asyncio.wait_for(task, _LAST_WORDS)
+        worker.close()
+
+
+class _Feed:
+    def __init__(self, worker: Worker, engine: Engine, observer: Observer) -> None:
+        self.is_ending = False
+        self._worker = worker
+        self._engine = engine
+        self._observer = observer
+        self._alerts: deque[Publication] = deque(maxlen=MAX_WAITING_ALERTS)
+        self._retained: dict[str, bytes] = {}
+        self._looked_at: int | None = None  # the position that `_retained` stands for
+        self._may_look_at = 0.0
+        observer.mqtt = MqttView()
+        observer.alert_listeners.append(self._hear)
+
+    async def run(self) -> None:
+        heard_at = time.monotonic()
+        while True:
+            try:
+                progress: Progress = await self._worker.ask(await self._news(), _PATIENCE)
+                heard_at = time.monotonic()
+            except WorkerFailed as failure:
+                log.error("%s. It is started again.", failure)
+                progress = Progress(lag_seconds=time.monotonic() - heard_at, has_finished=self.is_ending)
+                await asyncio.sleep(0 if self.is_ending else _RESTART_PAUSE)
+            self._observer.mqtt = MqttView(progress.is_connected, progress.lag_seconds)
+            if progress.has_finished:
+                return
+            await asyncio.sleep(0.02 if self.is_ending else _PAUSE)
+
+    def _hear(self, alert: Alert, state: str) -> None:
+        self._alerts.append(topics.alert(alert, state))
+
+    async def _news(self) -> News:
+        directory, position, is_last = self._engine.core.venue.directory, self._observer.position, self.is_ending
+        started = time.monotonic()
+        if position != self._looked_at and (started >= self._may_look_at or is_last):
+            retained = topics.retained(directory.listings.values())
+            self._looked_at, self._may_look_at = position, started + (time.monotonic() - started) / _MAX_SHARE
+            if await self._observer.may_show():
+                self._retained = retained
+        alerts = [self._alerts.popleft() for _ in range(len(self._alerts))]
+        return News(position, directory.day.toordinal(), self._retained, alerts, is_last)

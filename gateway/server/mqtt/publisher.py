@@ -1,0 +1,191 @@
+"""Talks to the MQTT broker, in a process of its own, so that neither its work nor its waiting touches trading.
+
+Trades come from the journal, and the bookmark moves only past what the broker has acknowledged. So nothing queues up
+while the broker is away, and each trade goes out at least once.
+"""
+
+import asyncio
+import json
+import logging
+import socket
+import ssl
+import time
+from collections import deque
+from contextlib import suppress
+from datetime import date
+from typing import Final, NoReturn
+
+import aiomqtt
+
+from gateway.errors import UserError
+from gateway.server.bookmark import Bookmark
+from gateway.server.mqtt import topics
+from gateway.server.mqtt.feed import MAX_WAITING_ALERTS, News, Progress, Setup
+from gateway.server.mqtt.topics import Publication
+from gateway.server.worker import Requests, give_way
+from monitoring.logs import log_to_stderr
+
+log = logging.getLogger("gateway.server.mqtt")
+
+_IN_FLIGHT: Final = 50
+_READ_AT_ONCE: Final = 2000  # steps
+_PATIENCE: Final = 10  # seconds
+_FIRST_PAUSE, _LAST_PAUSE = 0.25, 2.0  # between attempts to connect
+_SAVE_SECONDS: Final = 1.0
+
+
+class Publisher:
+    def __init__(self, setup: Setup, news: News) -> None:
+        self._setup = setup
+        self._news = news
+        self._has_news = asyncio.Event()
+        self._alerts = deque(news.alerts, maxlen=MAX_WAITING_ALERTS)
+        self._retained: dict[str, bytes] = {}  # as the broker has them
+        self._bookmark: Bookmark | None = None
+        self._day = news.day  # at the bookmark
+        self._saved_at = self._caught_up_at = time.monotonic()
+        self._is_connected = self._has_finished = False
+        self._trouble = ""
+
+    def hear(self, news: News) -> Progress:
+        self._news = news
+        self._alerts.extend(news.alerts)
+        self._has_news.set()
+        lag = time.monotonic() - self._caught_up_at
+        return Progress(self._is_connected, lag if lag > 1 else 0, self._has_finished)
+
+    async def run(self) -> NoReturn:
+        pause = _FIRST_PAUSE
+        while True:
+            try:
+                self._bookmark = self._bookmark or self._load_bookmark()
+                async with self._client() as client:
+                    pause = _FIRST_PAUSE
+                    await self._serve(client)
+            except* (aiomqtt.MqttError, UserError, OSError) as errors:
+                if (trouble := str(errors.exceptions[0])) != self._trouble:
+                    log.warning("Cannot publish to MQTT at %s: %s. Trying again.", self._setup.broker.host, trouble)
+                self._trouble = trouble
+            self._is_connected = False
+            self._has_finished = self._news.is_last
+            await asyncio.sleep(3600 if self._has_finished else pause)
+            pause = min(2 * pause, _LAST_PAUSE)
+
+    def _client(self) -> aiomqtt.Client:
+        """A new one each time, so that no queue outlives a connection."""
+        broker, will = self._setup.broker, topics.status("offline", is_planned=False)
+        client = aiomqtt.Client(
+            broker.host,
+            broker.port,
+            username=broker.username,
+            password=broker.password,
+            identifier=self._setup.client_id,
+            tls_context=ssl.create_default_context(cafile=broker.ca) if broker.tls else None,
+            will=aiomqtt.Will(f"{broker.prefix}/{will.topic}", will.payload, qos=1, retain=True),
+            timeout=_PATIENCE,
+            keepalive=15,
+            max_inflight_messages=_IN_FLIGHT,
+            max_queued_incoming_messages=1,
+            socket_options=[(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)],
+        )
+        client.pending_calls_threshold = _IN_FLIGHT
+        return client
+
+    async def _serve(self, client: aiomqtt.Client) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            watch = tasks.create_task(_until_disconnected(client))
+            await self._publish(client, [topics.status("online")])
+            log.info("Publishing to MQTT at %s", self._setup.broker.host)
+            self._is_connected, self._trouble = True, ""
+            self._retained = dict.fromkeys(self._retained, b"")  # the broker may have forgotten them
+            while not (await self._publish_more(client)).is_last:
+                await self._has_news.wait()
+            self._save_bookmark()
+            await self._publish(client, [topics.status("offline")])
+            watch.cancel()
+
+    async def _publish_more(self, client: aiomqtt.Client) -> News:
+        """Returns the news that it has caught up with. Prices and alerts never wait behind a backlog of trades."""
+        while True:
+            self._has_news.clear()
+            news, heard_at = self._news, time.monotonic()
+            await self._publish_state(client, news.retained)
+            if await self._publish_trades(client, news.position):
+                self._caught_up_at = heard_at
+                return news
+
+    async def _publish_state(self, client: aiomqtt.Client, retained: dict[str, bytes]) -> None:
+        wanted = dict.fromkeys(self._retained, b"") | retained  # an empty one clears a topic
+        changed = [topic for topic, payload in wanted.items() if not payload or payload != self._retained.get(topic)]
+        await self._publish(client, [Publication(topic, wanted[topic], is_retained=True) for topic in changed])
+        self._retained = retained
+        alerts = list(self._alerts)
+        await self._publish(client, alerts)
+        for alert in alerts:
+            with suppress(ValueError):  # newer ones have pushed it out meanwhile
+                self._alerts.remove(alert)
+
+    async def _publish_trades(self, client: aiomqtt.Client, until: int) -> bool:
+        """Whether that was all."""
+        assert self._bookmark is not None
+        bookmark, day, steps = self._bookmark, self._day, 0
+        publications: list[Publication] = []
+        for position, batch in self._setup.reader.batches(bookmark.position, until):
+            publications += topics.trades_in(batch)
+            bookmark, day = Bookmark.at(position, batch), batch.day or day
+            if (steps := steps + len(batch.steps)) >= _READ_AT_ONCE:
+                break
+        await self._publish(client, publications)
+        has_moved, self._bookmark, self._day = bookmark != self._bookmark, bookmark, day
+        if has_moved and time.monotonic() - self._saved_at >= _SAVE_SECONDS:
+            self._save_bookmark()
+        await asyncio.sleep(0)
+        return steps < _READ_AT_ONCE
+
+    async def _publish(self, client: aiomqtt.Client, publications: list[Publication]) -> None:
+        prefix = self._setup.broker.prefix
+        for start in range(0, len(publications), _IN_FLIGHT):
+            async with asyncio.TaskGroup() as tasks:
+                for topic, payload, is_retained in publications[start : start + _IN_FLIGHT]:
+                    tasks.create_task(client.publish(f"{prefix}/{topic}", payload, qos=1, retain=is_retained))
+
+    def _load_bookmark(self) -> Bookmark:
+        """Without a bookmark that fits this journal, it starts with the bookmark's trading day, or else today."""
+        reader = self._setup.reader
+        with suppress(OSError, ValueError, TypeError):
+            position, moment, day = map(int, json.loads(self._setup.bookmark_path.read_bytes()))
+            self._day = max(1, min(day, self._day))
+            if (bookmark := Bookmark(position, moment)).fits(reader):
+                return bookmark
+        self._bookmark = Bookmark(reader.before_day(date.fromordinal(self._day)))
+        self._save_bookmark()
+        return self._bookmark
+
+    def _save_bookmark(self) -> None:
+        assert self._bookmark is not None
+        path, self._saved_at = self._setup.bookmark_path, time.monotonic()
+        with suppress(OSError):  # which costs only repeats
+            path.with_suffix(".new").write_text(json.dumps([*self._bookmark, self._day]))
+            path.with_suffix(".new").replace(path)
+
+
+async def _until_disconnected(client: aiomqtt.Client) -> None:
+    """A publish would wait out its time limit; this raises at once."""
+    async for _ in client.messages:
+        pass
+
+
+async def _main() -> None:
+    requests = Requests()
+    setup, news = requests.take(), requests.take()
+    publisher = Publisher(setup, news)
+    requests.answer(Progress())
+    asyncio.get_running_loop().add_reader(requests, lambda: requests.answer(publisher.hear(requests.take())))
+    await publisher.run()
+
+
+if __name__ == "__main__":
+    log_to_stderr()
+    logging.getLogger("mqtt").setLevel(logging.CRITICAL)
+    give_way()
+    asyncio.run(_main())

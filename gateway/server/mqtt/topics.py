@@ -1,0 +1,92 @@
+"""What is published, and where. `_public_trade` and `_public_prices` decide all that the public learns of trading."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime
+from typing import NamedTuple
+from urllib.parse import quote
+
+from msgspec.json import encode
+
+from gateway.journal.records import Batch
+from gateway.venue import views
+from gateway.venue.events import Busted, Trade, TradeSide
+from gateway.venue.listing import Listing
+from gateway.venue.prices import show_price
+from monitoring.alerts import Alert
+
+
+class Publication(NamedTuple):
+    topic: str  # without the prefix
+    payload: bytes
+    is_retained: bool = False
+
+
+def status(word: str, is_planned: bool = True) -> Publication:
+    return Publication("status", encode({"status": word} | ({} if is_planned else {"planned": False})), True)
+
+
+def trades_in(batch: Batch) -> Iterator[Publication]:
+    for step in batch.steps:
+        for event in step.events:
+            if isinstance(event, Trade | Busted):
+                trade, standing = (event, "done") if isinstance(event, Trade) else (event.trade, "busted")
+                yield from _public_trade(trade, standing)
+                yield _own_trade(trade, standing, "buy", trade.buyer)
+                yield _own_trade(trade, standing, "sell", trade.seller)
+
+
+def retained(listings: Iterable[Listing]) -> dict[str, bytes]:
+    """Payloads by topic."""
+    payloads = {}
+    for listing in listings:
+        symbol, level = listing.symbol, _level(listing.symbol)
+        payloads[f"phases/{level}"] = encode({"symbol": symbol, "market": listing.segment.name, "phase": listing.phase})
+        payloads[f"prices/{level}"] = encode({"symbol": symbol} | _public_prices(listing))
+    return payloads
+
+
+def alert(alert: Alert, state: str) -> Publication:
+    fields = {"name": alert.name, "severity": alert.severity, "state": state, "subject": alert.subject}
+    payload = encode(fields | {"text": alert.text, "since": _time(alert.since * 10**6)})
+    return Publication(f"members/{_level(alert.member)}/alerts" if alert.member else "alerts", payload)
+
+
+def _public_trade(trade: Trade, standing: str) -> Iterator[Publication]:
+    yield Publication(f"trades/{_level(trade.symbol)}", encode(_figures(trade, standing, "")))
+
+
+def _public_prices(listing: Listing) -> dict[str, object]:
+    prices: dict[str, object] = {}
+    for name, buys in (("bid", True), ("ask", False)):
+        best = views.depth(listing, buys, 1)
+        prices[name], prices[f"{name}_quantity"] = (show_price(best[0][0]), best[0][1]) if best else (None, None)
+    return prices
+
+
+def _own_trade(trade: Trade, standing: str, direction: str, side: TradeSide) -> Publication:
+    own = {"side": direction, "user": side.terms.user, "account": side.terms.account}
+    own |= {"order_id": str(side.order_id), "client_order_id": side.client_order_id}
+    payload = encode(_figures(trade, standing, f"-{direction}") | own)
+    return Publication(f"members/{_level(side.terms.member)}/trades", payload)
+
+
+def _figures(trade: Trade, standing: str, suffix: str) -> dict[str, object]:
+    return {
+        "id": f"{trade.id}{suffix}{'' if standing == 'done' else f'-{standing}'}",
+        "trade_id": str(trade.id),
+        "status": standing,
+        "time": _time(trade.time),
+        "symbol": trade.symbol,
+        "price": show_price(trade.price),
+        "quantity": trade.quantity,
+    }
+
+
+def _level(name: str) -> str:
+    """In a topic, / + and # have meanings."""
+    return quote(name, safe="")
+
+
+def _time(nanoseconds: int) -> str:
+    seconds, fraction = divmod(nanoseconds, 10**9)
+    return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%dT%H:%M:%S}.{fraction // 1000:06}Z"

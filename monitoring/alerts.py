@@ -1,0 +1,89 @@
+"""The alerts that the venue raises by itself, for the console, the log and MQTT. They need no Prometheus."""
+
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from gateway.venue.refusal import THROTTLED
+from monitoring.history import Point
+from monitoring.tally import Tally
+from monitoring.views import VenueView
+
+WARNING: Final = "warning"
+CRITICAL: Final = "critical"
+
+# The same figures as in prometheus/alerts.yml.
+_MIN_DISK_BYTES: Final = 1 << 30
+_MAX_SYNC_SECONDS: Final = 0.025
+_MAX_ANSWER_SECONDS: Final = 0.1
+_MAX_MQTT_LAG_SECONDS: Final = 60
+_OBJECTION_DUE_SECONDS: Final = 4 * 3600
+_MIN_MESSAGES_A_SECOND: Final = 2  # below it, a minute's slowest 1% is a single message
+
+
+class Alert(NamedTuple):
+    name: str
+    severity: str
+    text: str
+    member: str = ""  # whose business it is, beside the operator's
+    subject: str = ""  # tells alerts of one name apart
+    since: int = 0  # milliseconds, UTC
+
+    @property
+    def key(self) -> tuple[str, str, str]:
+        return self.name, self.member, self.subject
+
+
+class Alerts:
+    def __init__(self) -> None:
+        self.firing: list[Alert] = []  # the gravest first
+        self._rises: dict[str, tuple[int, float]] = {}  # a total, and when it last rose
+
+    def review(self, view: VenueView, tally: Tally, minute: Point, now: int) -> tuple[list[Alert], list[Alert]]:
+        """Those that have begun, and those that have ended."""
+        before = {alert.key: alert for alert in self.firing}
+        found = [*self._of_venue(view, minute, now), *_of_markets(view), *self._of_members(view, tally, now)]
+        after = {each.key: each._replace(since=before[each.key].since if each.key in before else now) for each in found}
+        self.firing = sorted(after.values(), key=lambda alert: (alert.severity != CRITICAL, -alert.since))
+        return [after[key] for key in after if key not in before], [before[key] for key in before if key not in after]
+
+    def _of_venue(self, view: VenueView, minute: Point, now: int) -> Iterator[Alert]:
+        if self._rose("failed inputs", view.failed_inputs, now, within=15 * 60):
+            yield Alert("input_failed", CRITICAL, "An input raised an error inside the venue, and was refused.")
+        if self._rose("snapshots", view.snapshot_failures, now, within=3600):
+            yield Alert("snapshot_failed", WARNING, "A snapshot failed, so the next start will take longer.")
+        if view.disk_free_bytes < _MIN_DISK_BYTES:
+            yield Alert("disk_filling", CRITICAL, f"The journal's disk has {view.disk_free_bytes // 10**6} MB free.")
+        if minute.messages >= _MIN_MESSAGES_A_SECOND and (minute.sync_99 or 0) > _MAX_SYNC_SECONDS:
+            yield Alert("slow_journal", WARNING, "Over 1% of the last minute's journal writes took more than 25 ms.")
+        if minute.messages >= _MIN_MESSAGES_A_SECOND and (minute.latency_99 or 0) > _MAX_ANSWER_SECONDS:
+            yield Alert("slow_answers", WARNING, "Over 1% of the last minute's answers took more than 100 ms.")
+        if view.mqtt and view.mqtt.lag_seconds > (_MAX_MQTT_LAG_SECONDS if view.mqtt.is_connected else 5):
+            yield Alert("mqtt_behind", WARNING, "Events are not reaching the MQTT broker. No trade is lost.")
+
+    def _of_members(self, view: VenueView, tally: Tally, now: int) -> Iterator[Alert]:
+        for name, _, _, is_stopped in view.members:
+            if is_stopped:
+                yield Alert("member_stopped", WARNING, f"{name} is stopped by the kill switch.", name)
+            if self._rose(f"throttle of {name}", tally.account(name).rejections.get(THROTTLED, 0), now, within=60):
+                yield Alert("member_throttled", WARNING, f"{name} ran into a throttle in the last minute.", name)
+        for name, market, use, is_near in view.ratios:
+            if use > 1 or is_near:
+                text = f"{name} is at {use:.0%} of an order-to-trade limit in {market}."
+                yield Alert("ratio_exceeded" if use > 1 else "ratio_near", WARNING, text, name, market)
+
+    def _rose(self, name: str, total: int, now: int, within: int) -> bool:
+        known, when = self._rises.get(name, (0, -float("inf")))
+        if total > known:
+            _, when = self._rises[name] = total, now
+        return now - when < 1000 * within
+
+
+def _of_markets(view: VenueView) -> Iterator[Alert]:
+    for market, _, halted in view.markets:
+        if halted:
+            contracts = "1 contract" if halted == 1 else f"{halted} contracts"
+            yield Alert("trading_halted", WARNING, f"Trading is halted in {contracts} of {market}.", subject=market)
+    for trade_id, left in view.objections:
+        name, severity = ("objection_due", CRITICAL) if left < _OBJECTION_DUE_SECONDS else ("objection_open", WARNING)
+        when = f"must be decided within {-int(-left // 3600)} h" if left > 0 else "is overdue"
+        yield Alert(name, severity, f"An objection to trade {trade_id} {when}.", subject=str(trade_id))

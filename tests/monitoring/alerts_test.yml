@@ -1,0 +1,202 @@
+# promtool test rules alerts_test.yml. Each alert is quiet at one time, and fires at a later one.
+rule_files: [../../monitoring/prometheus/alerts.yml]
+evaluation_interval: 1m
+tests:
+  - interval: 1m
+    input_series:
+      - {series: 'up{job="wattgate"}', values: 1 1 0 1 0 0 0}
+    alert_rule_test:
+      - {alertname: WattgateDown, eval_time: 3m}
+      - alertname: WattgateDown
+        eval_time: 6m
+        exp_alerts:
+          - exp_labels: {severity: critical, job: wattgate}
+            exp_annotations: {summary: "The venue does not answer."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_process_start_time_seconds', values: 5x10 700x10}
+    alert_rule_test:
+      - {alertname: WattgateRestarted, eval_time: 10m}
+      - alertname: WattgateRestarted
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: info}
+            exp_annotations: {summary: "The venue has restarted."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_failed_inputs_total', values: 0x10 1x10}
+    alert_rule_test:
+      - {alertname: WattgateInputFailed, eval_time: 10m}
+      - alertname: WattgateInputFailed
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "An input raised an error inside the venue, and was refused."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_disk_free_bytes', values: 2000000000x10 1000000000x10}
+    alert_rule_test:
+      - {alertname: WattgateDiskFilling, eval_time: 10m}
+      - alertname: WattgateDiskFilling
+        eval_time: 13m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "The journal's disk has less than 1 GiB free."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_disk_free_bytes', values: 900000-10x70 899000-9000x70}
+    alert_rule_test:
+      - {alertname: WattgateDiskWillFill, eval_time: 70m}
+      - alertname: WattgateDiskWillFill
+        eval_time: 130m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "At this rate the journal's disk is full within four hours."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_snapshot_failures_total', values: 0x10 1x10}
+    alert_rule_test:
+      - {alertname: WattgateSnapshotFailed, eval_time: 10m}
+      - alertname: WattgateSnapshotFailed
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "A snapshot failed, so the next start will take longer."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_journal_sync_seconds_bucket{le="0.025"}', values: 0+1000x20 20900+900x20}
+      - {series: 'wattgate_journal_sync_seconds_bucket{le="0.1"}', values: 0+1000x41}
+      - {series: 'wattgate_journal_sync_seconds_bucket{le="+Inf"}', values: 0+1000x41}
+    alert_rule_test:
+      - {alertname: WattgateSlowJournal, eval_time: 20m}
+      - alertname: WattgateSlowJournal
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Over 1% of journal writes take more than 25 ms."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_latency_seconds_bucket{le="0.1"}', values: 0+1000x20 20900+900x20}
+      - {series: 'wattgate_latency_seconds_bucket{le="1.0"}', values: 0+1000x41}
+      - {series: 'wattgate_latency_seconds_bucket{le="+Inf"}', values: 0+1000x41}
+    alert_rule_test:
+      - {alertname: WattgateSlowAnswers, eval_time: 20m}
+      - alertname: WattgateSlowAnswers
+        eval_time: 35m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Over 1% of answers take more than 100 ms."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_compiled', values: 1x10 0x10}
+    alert_rule_test:
+      - {alertname: WattgateInterpreted, eval_time: 10m}
+      - alertname: WattgateInterpreted
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "The core runs interpreted, which is many times slower."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_mqtt_connected', values: 1 0 1x20}
+      - {series: 'wattgate_mqtt_lag_seconds', values: 0x10 90x10}
+    alert_rule_test:
+      - {alertname: WattgateMqttBehind, eval_time: 2m}
+      - alertname: WattgateMqttBehind
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "Events are not reaching the MQTT broker."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_sessions', values: 10x4 2x9 10x4 2x4}
+      - {series: 'wattgate_ready', values: 1x30}
+      - {series: 'wattgate_market_phase{market="power",phase="trading"}', values: 1x4 0x9 1x10}
+    alert_rule_test:
+      - {alertname: WattgateSessionsLost, eval_time: 8m}
+      - alertname: WattgateSessionsLost
+        eval_time: 22m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "More than half of the sessions have gone during trading."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_refused_logons_total', values: 0+10x15 200+50x15}
+    alert_rule_test:
+      - {alertname: WattgateLogonsRefused, eval_time: 15m}
+      - alertname: WattgateLogonsRefused
+        eval_time: 30m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "More than 30 connections a minute end before logon."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_halted_contracts{market="power"}', values: 0 2x10}
+      - {series: 'wattgate_halted_contracts{market="gas"}', values: 0x11}
+    alert_rule_test:
+      - {alertname: WattgateTradingHalted, eval_time: 4m}
+      - alertname: WattgateTradingHalted
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, market: power}
+            exp_annotations: {summary: "Contracts of power are halted."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_requests_rejected_total{member="A"}', values: 0+120x20}
+      - {series: 'wattgate_orders_total{member="A",event="accepted"}', values: 0+400x20}
+      - {series: 'wattgate_requests_rejected_total{member="B"}', values: 0+120x20}
+      - {series: 'wattgate_orders_total{member="B",event="accepted"}', values: 0+600x20}
+    alert_rule_test:
+      - {alertname: WattgateMemberRejected, eval_time: 3m}
+      - alertname: WattgateMemberRejected
+        eval_time: 15m
+        exp_alerts:
+          - exp_labels: {severity: warning, member: A}
+            exp_annotations: {summary: "Over a fifth of the requests of A are rejected."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_throttled_total{member="A"}', values: 0+5x20}
+      - {series: 'wattgate_throttled_total{member="B"}', values: 0 500x20}
+    alert_rule_test:
+      - {alertname: WattgateMemberThrottled, eval_time: 3m}
+      - alertname: WattgateMemberThrottled
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning, member: A}
+            exp_annotations: {summary: "A keeps running into a throttle."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_order_to_trade_use{member="A",market="power"}', values: 1x10 1.2x10}
+    alert_rule_test:
+      - {alertname: WattgateRatioExceeded, eval_time: 10m}
+      - alertname: WattgateRatioExceeded
+        eval_time: 18m
+        exp_alerts:
+          - exp_labels: {severity: warning, member: A, market: power}
+            exp_annotations: {summary: "A is over an order-to-trade limit in power."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_objection_due_seconds', values: 15000-60x20}
+    alert_rule_test:
+      - {alertname: WattgateObjectionDue, eval_time: 9m}
+      - alertname: WattgateObjectionDue
+        eval_time: 12m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "An objection to a trade must be decided within four hours."}
