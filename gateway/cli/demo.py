@@ -1,6 +1,7 @@
 """`wattgate demo`."""
 
 import asyncio
+import json
 import logging
 import os
 import shlex
@@ -9,8 +10,10 @@ import signal
 import sys
 import time
 from dataclasses import replace
+from datetime import datetime, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from zoneinfo import ZoneInfo
 
 import click
 import uvloop
@@ -18,8 +21,9 @@ from stdnum.iso7064 import mod_97_10
 
 from gateway.cli.send import PASSWORD_VARIABLE
 from gateway.errors import UserError
-from gateway.folder.load import load_folder
-from gateway.folder.model import Address, Folder, JournalOptions
+from gateway.folder.journal import JournalOptions
+from gateway.folder.load import DEFAULT_TIME_ZONE, load_folder
+from gateway.folder.model import Address, Folder
 from gateway.folder.serving import DEFAULT_FIX, DEFAULT_HTTP
 from gateway.folder.template import NewLogin, write_template
 from gateway.kit.client import Login
@@ -29,12 +33,22 @@ from gateway.passwords import generate_password, hash_password
 from gateway.server import process
 from gateway.server.listener import listen_on
 from gateway.server.server import Server, running
+from gateway.venue.directory import Directory
+from gateway.venue.prices import UNIT
 
 SIMULATED_MEMBERS = ("MAKER", "UTILITY", "MILL", "FUND")  # the market maker, then the takers
 _ANY_PORT = Address("127.0.0.1", 0)
 _JOURNAL = JournalOptions(durability="os", segment_bytes=4 << 20)  # it is thrown away, so spare the disk
 _FIRST_NEWS_SECONDS, _LAST_NEWS_SECONDS = 10, 600  # the pause between two lines doubles from one to the other
 
+_GERMAN_PRICES = ("96.40", "91.85", "84.20")
+
+_MARKET = """
+[markets.german-power]
+rulebook = "eex-derivatives"
+hours = "always"
+contracts = {symbols}
+"""
 _MEMBER = """
 [members.{member}]
 lei = "{lei}"
@@ -67,10 +81,11 @@ async def _demo() -> None:
     with TemporaryDirectory(prefix="wattgate-demo-") as name:
         path = Path(name)
         free_logins = write_template(path, fix=_ANY_PORT, http=_ANY_PORT)
+        _add_market_with_spreads(path)
         simulated = _add_simulated_members(path)
         folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
-        simulation = Simulation(_prices_to_quote(folder))
         async with running(folder) as server:
+            simulation = _simulation(server.driver.engine.core.venue.directory)
             fix, comp_id = server.fix, folder.settings.comp_id
             maker, *takers = (Login(fix.host, fix.port, comp_id, u.user, u.fix, u.password) for u in simulated)
             async with simulation.joined(maker, takers):
@@ -90,10 +105,12 @@ async def _run(server: Server, simulation: Simulation, stop: asyncio.Event) -> N
 
 
 def _welcome(server: Server, folder: Folder, login: NewLogin, order: Order) -> None:
+    assert server.guard is not None
     command = f"{PASSWORD_VARIABLE}={login.password} {_program()} send --connect {server.fix} --user {login.user}"
     click.echo(f"""\
 A demo venue is open, with simulated traders. It runs {process.BUILD}.
 
+  Console  {server.guard.link("demo")}
   FIX      {server.fix}, TargetCompID {folder.settings.comp_id}
   Login    {login.user}, password {login.password}, {login.fix}
   Metrics  http://{server.http}/metrics
@@ -132,10 +149,26 @@ def _add_simulated_members(path: Path) -> list[NewLogin]:
     return logins
 
 
-def _prices_to_quote(folder: Folder) -> dict[str, float]:
-    """Two contracts of each market, and not the first, which may go into delivery tomorrow."""
-    prices = {each.symbol: each.price / 1e6 for each in folder.settings.settlements}
-    return {each.symbol: prices[each.symbol] for market in folder.settings.markets for each in market.contracts[1:3]}
+def _add_market_with_spreads(path: Path) -> None:
+    today = datetime.now(ZoneInfo(DEFAULT_TIME_ZONE)).date()
+    months = (divmod(today.year * 12 + today.month + ahead, 12) for ahead in range(len(_GERMAN_PRICES)))
+    symbols = [f"DE-BL-M-{year}-{month + 1:02}" for year, month in months]
+    with (path / "venue.toml").open("a") as venue, (path / "settlements.csv").open("a") as prices:
+        venue.write(_MARKET.format(symbols=json.dumps(symbols)))
+        for symbol, price in zip(symbols, _GERMAN_PRICES, strict=True):
+            prices.write(f"{today - timedelta(days=1)},{symbol},{price}\n")
+
+
+def _simulation(directory: Directory) -> Simulation:
+    """In two months of each market, and not the first, which may go into delivery tomorrow."""
+    listings = directory.listings.values()
+    prices: dict[str, float] = {}
+    for segment in directory.segments.values():
+        priced = [each for each in listings if each.segment is segment and each.has_settlement and not each.legs]
+        months = [each for each in priced if each.contract.period == "month"]
+        prices |= {each.symbol: int(each.settlement) / UNIT for each in months[1:3]}
+    spreads = [each.symbol for each in listings if each.legs and set(each.contract.legs) <= prices.keys()]
+    return Simulation(prices, spreads)
 
 
 def _if_free(address: Address) -> Address:

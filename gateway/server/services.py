@@ -4,10 +4,18 @@ import socket
 from contextlib import AsyncExitStack
 
 from gateway.server.api.action import Site
+from gateway.server.console import archive
+from gateway.server.console.routes import Console
 from gateway.server.http import serving_http
+from gateway.server.mqtt.feed import publishing
 from gateway.server.observer import Observer
 from gateway.server.web.guard import Guard
 
 
 async def start_services(stack: AsyncExitStack, site: Site, observer: Observer, http_socket: socket.socket) -> Guard:
-    return await stack.enter_async_context(serving_http(http_socket, site, observer.registry, observer.is_ready))
+    folder, start = site.folder, stack.enter_async_context
+    await start(observer.watching(folder.data))
+    if folder.mqtt is not None:
+        await start(publishing(folder.mqtt, folder, site.driver.engine, observer))
+    console = Console(site.driver, observer, await start(archive.opened(folder, observer)))
+    return await start(serving_http(http_socket, site, observer.registry, observer.is_ready, console.routes()))

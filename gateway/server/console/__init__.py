@@ -1,0 +1,1 @@
+"""The console: what its pages show, as read-only routes."""

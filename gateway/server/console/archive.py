@@ -1,0 +1,70 @@
+"""The venue's side of the search and the audit trail. The journal is read by the archivist's process."""
+
+import asyncio
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
+from typing import Final, NamedTuple
+
+from gateway.errors import UserError
+from gateway.folder.model import Folder
+from gateway.journal.reading import own_journal
+from gateway.server.observer import Observer
+from gateway.server.worker import Worker
+
+INDEX_FILE: Final = "console-index.sqlite"
+MAX_WAITING: Final = 20  # questions
+_PATIENCE: Final = 120  # seconds
+# The index is also kept up unasked, so that a search seldom waits, but never while the venue is busy.
+_QUIET_SECONDS: Final = 30
+_QUIET_MESSAGES_A_SECOND: Final = 2000
+_WORTH_INDEXING: Final = 20_000  # messages
+
+
+class Question(NamedTuple):
+    topic: str
+    terms: dict[str, str]
+    position: int  # of the last durable batch
+
+
+class Archive:
+    def __init__(self, worker: Worker, observer: Observer) -> None:
+        self._worker = worker
+        self._observer = observer
+        self._waiting = 0
+
+    async def ask(self, topic: str, terms: dict[str, str]) -> bytes:
+        """JSON."""
+        if self._waiting >= MAX_WAITING:
+            raise UserError(f"{MAX_WAITING} searches are waiting already; try again in a moment")
+        self._waiting += 1
+        try:
+            answer: bytes | str = await self._worker.ask(Question(topic, terms, self._observer.position), _PATIENCE)
+        finally:
+            self._waiting -= 1
+        if isinstance(answer, str):
+            raise UserError(answer)
+        return answer
+
+    async def keep_up(self) -> None:
+        indexed = 0
+        while True:
+            await asyncio.sleep(_QUIET_SECONDS)
+            messages = sum(self._observer.tally.latency.counts)
+            is_quiet = self._observer.history.over(_QUIET_SECONDS).messages < _QUIET_MESSAGES_A_SECOND
+            if is_quiet and messages - indexed >= _WORTH_INDEXING:
+                indexed = messages
+                with suppress(UserError):
+                    await self.ask("nothing", {})
+
+
+@asynccontextmanager
+async def opened(folder: Folder, observer: Observer) -> AsyncIterator[Archive]:
+    """The process starts with the first question."""
+    worker = Worker("gateway.server.console.archivist", (folder.data / INDEX_FILE, own_journal(folder)))
+    archive = Archive(worker, observer)
+    task = asyncio.create_task(archive.keep_up())
+    try:
+        yield archive
+    finally:
+        task.cancel()
+        worker.close()

@@ -1,0 +1,74 @@
+"""Answers the console's questions to the journal, in a process of its own, and extends the index between them."""
+
+import sqlite3
+import time
+from collections.abc import Callable
+from typing import Final
+
+from msgspec import json
+
+from gateway.errors import UserError
+from gateway.server.console.archive import Question
+from gateway.server.console.index import Index
+from gateway.server.console.search import Search
+from gateway.server.console.shown import Row
+from gateway.server.worker import Requests, give_way
+from monitoring.logs import log_to_stderr
+
+AUDIT_PAGE: Final = 100
+_CATCH_UP_SECONDS: Final = 1.0  # then it answers with what it has, and says so
+
+
+def answer(index: Index, question: Question) -> Row:
+    deadline = time.monotonic() + _CATCH_UP_SECONDS
+    while not (is_whole := index.extend(question.position)) and time.monotonic() < deadline:
+        pass
+    reading = "" if is_whole else f"{index.reader.bytes_after(index.bookmark.position) // 10**6 + 1} MB to go"
+    return _ANSWERS[question.topic](index, question.terms) | {"reading": reading}
+
+
+def _search(index: Index, terms: dict[str, str]) -> Row:
+    kind = next((kind for kind in ("order", "trade") if kind in terms), "")
+    text, user = terms.get(kind or "q", ""), terms.get("user", "")
+    found = Search(index).find(text, user, kind)
+    # An id is often pasted with a space beside it.
+    return found if found["stories"] or text == text.strip() else Search(index).find(text.strip(), user, kind)
+
+
+def _audit(index: Index, terms: dict[str, str]) -> Row:
+    before = terms.get("before") or "9" * 18
+    if not (before.isascii() and before.isdigit() and len(before) <= 18):
+        raise UserError("before: must be the number of an entry")
+    entries = list(index.audit_trail(int(before), terms.get("q", "").strip(), AUDIT_PAGE + 1))
+    shown = [{"number": number, **entry._asdict()} for number, entry in entries[:AUDIT_PAGE]]
+    return {"entries": shown, "older": shown[-1]["number"] if len(entries) > AUDIT_PAGE else None}
+
+
+_ANSWERS: Final[dict[str, Callable[[Index, dict[str, str]], Row]]] = {
+    "search": _search,
+    "audit": _audit,
+    "nothing": lambda *_: {},
+}
+
+
+def _serve() -> None:
+    requests = Requests()
+    index = Index(*requests.take())
+    while True:
+        question: Question = requests.take()
+        try:
+            requests.answer(json.encode(answer(index, question)))
+        except UserError as error:
+            requests.answer(str(error))
+            continue
+        except sqlite3.DatabaseError as error:
+            requests.answer(f"the index of the journal failed ({error}), and is made anew; try again")
+            index.discard()
+        while not requests.is_waiting() and not index.extend(question.position):
+            pass
+
+
+if __name__ == "__main__":
+    log_to_stderr()
+    give_way()
+    _serve()

@@ -1,0 +1,122 @@
+"""The audit trail's entries. A command of any kind describes itself by its name and fields."""
+
+import re
+from collections.abc import Iterator
+from typing import Final, NamedTuple
+
+from msgspec import Struct
+
+from gateway.journal import records
+from gateway.journal.records import Step
+from gateway.server.console.shown import instant
+from gateway.venue import events
+from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, PhaseChanged, Trade, Uncrossed
+from gateway.venue.prices import show_percent, show_price
+from gateway.venue.settings import Settings
+from gateway.venue.supervision.commands import SetPhase
+from gateway.venue.supervision.events import BustDecided
+
+_MAX_DETAIL: Final = 1000  # characters
+_MAX_ITEMS: Final = 20
+_MILLIONTHS: Final = re.compile(r"(^|_)(price|value|cash|premium|reference)$")
+_NANOSECONDS: Final = re.compile(r"(^|_)(until|at|deadline|time)$")
+_BAGGAGE: Final = {"unsent", "trades", "ended", "previous", "order"}  # carried for the venue, not chosen by anyone
+_ENDINGS: Final = {events.WITHDRAWN: "orders withdrawn", events.WITHHELD: "orders withheld"}
+_OWN_DOINGS: Final[dict[type, str]] = {
+    records.Started: "venue started",
+    records.Stopped: "venue stopped",
+    records.Failed: "input failed",
+    records.SessionsReset: "sequence numbers reset",
+}
+
+Details = list[tuple[str, str]]
+
+
+class Entry(NamedTuple):
+    time: int  # milliseconds
+    by: str  # empty: the venue itself
+    action: str
+    details: Details
+    reason: str = ""
+
+
+def entries_of(step: Step, before: Settings) -> Iterator[Entry]:
+    given, time = step.input, step.time // 10**6
+    if isinstance(given, records.Commanded):
+        details = details_of(given.command) + _effects(step.events)
+        yield Entry(time, given.by, name_of(given.command), details, given.reason)
+    elif isinstance(given, records.Configured):
+        details = list(_changes(before, given.settings)) + _effects(step.events)
+        yield Entry(time, given.by, given.what or "settings read", details, given.reason)
+    else:
+        if type(given) in _OWN_DOINGS:
+            yield Entry(time, "", _OWN_DOINGS[type(given)], [("user", step.user)] if step.user else [])
+        for event in step.events:
+            if isinstance(event, DayStarted | PhaseChanged | Uncrossed) or ".supervision." in type(event).__module__:
+                yield Entry(time, "", name_of(event), details_of(event))
+
+
+def name_of(record: Struct) -> str:
+    if isinstance(record, SetPhase) and record.phase == events.HALT:
+        return "halt"
+    return re.sub(r"(?<!^)(?=[A-Z])", " ", type(record).__name__).lower()
+
+
+def details_of(record: Struct) -> Details:
+    details: Details = []
+    for name in record.__struct_fields__:
+        value = getattr(record, name)
+        if name in _BAGGAGE:
+            continue
+        if isinstance(value, Trade):
+            details += [("trade_id", str(value.id)), *details_of(value)[2:5]]
+        elif isinstance(value, dict):
+            details += [(key, _shown(key, each)) for key, each in value.items()] or [(name, "none")]
+        elif name == "buys" and value is not None:
+            details.append(("side", "buy" if value else "sell"))
+        elif isinstance(value, Struct):
+            details += details_of(value)
+        elif value or (value == 0 and value is not False and name == "price"):
+            details.append((name.removeprefix("is_"), _shown(name, value)[:_MAX_DETAIL]))
+    return details
+
+
+def _shown(name: str, value: object) -> str:
+    if value is True:
+        return "yes"
+    if isinstance(value, int) and _MILLIONTHS.search(name):
+        return show_price(value)
+    if isinstance(value, int) and name == "collar":
+        return show_percent(value)
+    if isinstance(value, int) and _NANOSECONDS.search(name):
+        return instant(value)
+    if isinstance(value, Struct):
+        return f"({', '.join(' '.join(pair) for pair in details_of(value))})"
+    if isinstance(value, list | tuple):
+        rest = f" and {len(value) - _MAX_ITEMS} more" if len(value) > _MAX_ITEMS else ""
+        return ", ".join(_shown(name, each) for each in value[:_MAX_ITEMS]) + rest
+    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+
+
+def _effects(happened: list[Event]) -> Details:
+    kinds = [event.kind for event in happened if isinstance(event, OrderEvent)]
+    counts = {text: kinds.count(kind) for kind, text in _ENDINGS.items()}
+    counts["trades made"] = sum(isinstance(event, Trade) for event in happened)
+    counts["trades busted"] = sum(isinstance(event, Busted) for event in happened)
+    sums = [("working", event.working) for event in happened if isinstance(event, BustDecided)]
+    return [(text, str(count)) for text, count in counts.items() if count] + sums
+
+
+def _changes(before: Settings, after: Settings) -> Iterator[tuple[str, str]]:
+    """Names and counts only: short codes stand for personal data."""
+    for name in after.__struct_fields__:
+        old, new = getattr(before, name), getattr(after, name)
+        if old == new:
+            continue
+        if name in ("markets", "members", "users"):
+            was, now = ({each.name: each for each in table} for table in (old, new))
+            yield name, _shown(name, [key for key in now | was if was.get(key) != now.get(key)])
+        elif isinstance(new, tuple):
+            yield name, f"{len(new)} rows, {len(old)} before"
+        else:
+            yield name, "changed" if isinstance(new, Struct) else str(new)

@@ -1,0 +1,164 @@
+"""An index of the journal, in a file that may be deleted at any time.
+
+The journal is cut into blocks, and each block lists a four-byte hash of every id in it. A search runs through the
+lists, at about eight bytes a request, and then reads only the blocks that may have the id.
+"""
+
+import json
+import sqlite3
+from array import array
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Final, NamedTuple, TypeVar
+from zlib import crc32
+
+from msgspec import msgpack
+
+from gateway.journal.reading import JournalReader
+from gateway.journal.records import Batch, Commanded, Configured, Step
+from gateway.server.bookmark import Bookmark
+from gateway.server.console import audit
+from gateway.server.console.decoding import value_of
+from gateway.server.console.limits import Shadow
+from gateway.venue.events import Busted, OrderEvent, Rejection, Trade
+from gateway.venue.supervision.events import FillBusted
+
+BLOCK_STEPS: Final = 2000
+_VERSION: Final = 1  # a file of any other is made anew
+_SCHEMA: Final = f"""
+CREATE TABLE blocks (after INTEGER PRIMARY KEY, until INTEGER, time INTEGER, steps INTEGER, hashes BLOB);
+CREATE TABLE limits (key TEXT, position INTEGER, step INTEGER, value BLOB, PRIMARY KEY (key, position, step));
+CREATE TABLE audit (number INTEGER PRIMARY KEY, entry TEXT, words TEXT);
+CREATE TABLE shadow (only INTEGER PRIMARY KEY, step BLOB);
+PRAGMA user_version = {_VERSION};
+"""
+
+_Limits = TypeVar("_Limits")
+
+
+class Block(NamedTuple):
+    after: int
+    until: int
+
+
+class Place(NamedTuple):
+    position: int
+    step: int
+
+
+class Index:
+    bookmark: Bookmark
+    _database: sqlite3.Connection
+    _shadow: Shadow
+
+    def __init__(self, path: Path, reader: JournalReader) -> None:
+        self.reader = reader
+        self._path = path
+        try:
+            self._open()
+        except (sqlite3.DatabaseError, ValueError):
+            self.discard()
+
+    def discard(self) -> None:
+        self._database.close()
+        for suffix in ("", "-journal"):
+            Path(f"{self._path}{suffix}").unlink(missing_ok=True)
+        self._open()
+
+    def close(self) -> None:
+        self._database.close()
+
+    def extend(self, until: int) -> bool:
+        """By at most one block. Returns whether it has reached `until`."""
+        if self.bookmark.position >= until:
+            return True
+        query = "SELECT after, steps, hashes FROM blocks ORDER BY after DESC LIMIT 1"
+        after, steps, hashes = self._database.execute(query).fetchone() or (0, BLOCK_STEPS, b"")
+        if steps >= BLOCK_STEPS:
+            after, steps, hashes = self.bookmark.position, 0, b""
+        ids: set[int | str] = set()
+        self._has_shadow_moved = False
+        with self._database:
+            for position, batch in self.reader.batches(self.bookmark.position, until):
+                self._take(position, batch, ids)
+                self.bookmark = Bookmark.at(position, batch)
+                if (steps := steps + len(batch.steps)) >= BLOCK_STEPS:
+                    break
+            hashes += array("I", [crc32(str(each).encode()) for each in ids]).tobytes()
+            self._database.execute("REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)", (after, *self.bookmark, steps, hashes))
+            if self._has_shadow_moved:
+                self._database.execute("REPLACE INTO shadow VALUES (1, ?)", (msgpack.encode(self._shadow.saved()),))
+        return bool(steps < BLOCK_STEPS or self.bookmark.position >= until)
+
+    def blocks_with(self, text: str) -> list[Block]:
+        """Oldest first. Now and then one has only the same hash."""
+        query = "SELECT after, until FROM blocks WHERE instr(hashes, ?) ORDER BY after"
+        wanted = array("I", [crc32(text.encode(errors="replace"))]).tobytes()
+        return [Block(*row) for row in self._database.execute(query, (wanted,))]
+
+    def limits(self, key: str, place: Place, kind: type[_Limits]) -> _Limits | None:
+        """Those that the step at this place met."""
+        query = "SELECT value FROM limits WHERE key = ? AND (position, step) < (?, ?) ORDER BY position DESC, step DESC"
+        (value,) = self._database.execute(f"{query} LIMIT 1", (key, *place)).fetchone() or (None,)
+        return None if value is None else msgpack.decode(value, type=kind)
+
+    def audit_trail(self, before: int, words: str, count: int) -> Iterator[tuple[int, audit.Entry]]:
+        """Newest first."""
+        query = "SELECT number, entry FROM audit WHERE number < ? AND instr(words, ?) ORDER BY number DESC LIMIT ?"
+        for number, entry in self._database.execute(query, (before, words.casefold(), count)):
+            yield number, audit.Entry(*json.loads(entry))
+
+    def _open(self) -> None:
+        self._path.touch(mode=0o600)
+        self._database = database = sqlite3.connect(self._path)
+        database.execute("PRAGMA synchronous = OFF")  # its syncs would hold up the journal's
+        if not self._path.stat().st_size:
+            database.executescript(_SCHEMA)
+        last = database.execute("SELECT until, time FROM blocks ORDER BY after DESC LIMIT 1").fetchone()
+        self.bookmark = Bookmark(*last or ())
+        if database.execute("PRAGMA user_version").fetchone() != (_VERSION,) or not self.bookmark.fits(self.reader):
+            raise ValueError("the index is of another release, or of another journal")
+        saved = database.execute("SELECT step FROM shadow").fetchone()
+        self._shadow = Shadow(msgpack.decode(saved[0], type=Step) if saved else None)
+        self._has_shadow_moved = False
+
+    def _take(self, position: int, batch: Batch, ids: set[int | str]) -> None:
+        for number, step in enumerate(batch.steps):
+            is_plain = isinstance(step.input, bytes)
+            if isinstance(step.input, bytes) and not step.events:
+                ids.add(value_of(step.input, 11))  # it may have been malformed
+            for event in step.events:
+                if isinstance(event, OrderEvent | Rejection):
+                    ids.add(event.order_id)
+                    ids.add(event.client_order_id)
+                elif isinstance(event, Trade):
+                    ids.add(event.id)
+                else:
+                    is_plain = False
+                    ids.update((trade_of(event), order_of(event)))
+            if not is_plain:
+                self._take_rare(Place(position, number), step)
+
+    def _take_rare(self, place: Place, step: Step) -> None:
+        for entry in audit.entries_of(step, self._shadow.settings):
+            words = " ".join([entry.by, entry.action, *(value for _, value in entry.details), entry.reason])
+            self._database.execute("INSERT INTO audit VALUES (NULL, ?, ?)", (json.dumps(entry), words.casefold()))
+        is_news = any(not isinstance(event, OrderEvent | Rejection | Trade) for event in step.events)
+        if is_news or isinstance(step.input, Configured | Commanded):
+            self._has_shadow_moved = True
+            for key, limits in self._shadow.follow(step).items():
+                row = (key, *place, None if limits is None else msgpack.encode(limits))
+                self._database.execute("REPLACE INTO limits VALUES (?, ?, ?, ?)", row)
+
+
+def trade_of(event: object) -> int:
+    """The trade that an event of any department is about, or 0."""
+    if isinstance(event, Trade | Busted):
+        return event.id if isinstance(event, Trade) else event.trade.id
+    return getattr(event, "trade_id", 0)
+
+
+def order_of(event: object) -> int:
+    if isinstance(event, FillBusted):
+        return event.order.order_id
+    return event.order_id if isinstance(event, OrderEvent | Rejection) else 0

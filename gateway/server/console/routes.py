@@ -1,0 +1,158 @@
+"""The console's files, and the views that its pages ask for once a second. None of them changes anything."""
+
+from collections.abc import Callable, Mapping
+from heapq import nlargest
+from importlib.resources import files
+from importlib.resources.abc import Traversable
+from typing import Final
+
+from aiohttp import web
+from msgspec import json
+
+from gateway.errors import UserError
+from gateway.fix.session import ONLINE
+from gateway.server.api.action import known
+from gateway.server.console import contracts, members
+from gateway.server.console.archive import Archive
+from gateway.server.console.shown import Row, milliseconds
+from gateway.server.driver import Driver
+from gateway.server.observer import Observer
+from gateway.server.process import IS_COMPILED
+from gateway.venue.supervision.commands import VENUE
+from gateway.venue.venue import Venue
+from monitoring.history import MAX_SECONDS
+
+MAX_QUERY_TEXT: Final = 1000
+LATEST_TRADES: Final = 200
+_BRIEF: Final = 8  # rows of a table on the overview
+_TYPES: Final = {"html": "text/html", "css": "text/css", "js": "text/javascript", "svg": "image/svg+xml"}
+_POLICY: Final = (
+    "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'; "
+    "form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'; trusted-types 'none'"
+)
+
+Query = Mapping[str, str]
+
+
+class Console:
+    def __init__(self, driver: Driver, observer: Observer, archive: Archive) -> None:
+        self._driver = driver
+        self._observer = observer
+        self._tally = observer.tally
+        self._archive = archive
+        self._files = _read_files(files("monitoring") / "console")
+        self._views: dict[str, Callable[[Query], Row]] = {
+            "status": self._status,
+            "overview": self._overview,
+            "contracts": self._contracts,
+            "contract": self._contract,
+            "trades": self._trades,
+            "members": self._members,
+            "member": self._member,
+            "sessions": lambda _: {"sessions": members.session_rows(driver)},
+            "names": self._names,
+        }
+
+    def routes(self) -> list[web.RouteDef]:
+        return [
+            web.get("/", self._file),
+            web.get("/console/{name:.+}", self._file),
+            web.get("/api/console/{name}", self._view),
+        ]
+
+    @property
+    def _venue(self) -> Venue:
+        return self._driver.engine.core.venue
+
+    async def _file(self, request: web.Request) -> web.Response:
+        name = request.match_info.get("name", "index.html")
+        if name not in self._files:
+            raise web.HTTPNotFound
+        kind, headers = _TYPES[name.rpartition(".")[2]], {"Content-Security-Policy": _POLICY}
+        return web.Response(body=self._files[name], content_type=kind, charset="utf-8", headers=headers)
+
+    async def _view(self, request: web.Request) -> web.Response:
+        name, query = known("view", request.match_info["name"], [*self._views, "search", "audit"]), request.query
+        if any(len(text) > MAX_QUERY_TEXT for text in query.values()):
+            raise UserError(f"a search may have at most {MAX_QUERY_TEXT} characters")
+        if name not in self._views:
+            terms = {key: text.encode(errors="replace").decode() for key, text in query.items()}
+            return web.Response(body=await self._archive.ask(name, terms), content_type="application/json")
+        body = json.encode(self._views[name](query))
+        await self._driver.durable()
+        return web.Response(body=body, content_type="application/json")
+
+    def _status(self, _: Query) -> Row:
+        directory = self._venue.directory
+        return {
+            "comp_id": directory.settings.comp_id,
+            "day": directory.day,
+            "time": milliseconds(self._driver.engine.core.clock.time),
+            "time_zone": directory.settings.time_zone,
+            "is_ready": self._observer.is_ready(),
+            "is_compiled": IS_COMPILED,
+            "alerts": [alert._asdict() for alert in self._observer.alerts.firing],
+        }
+
+    def _overview(self, query: Query) -> Row:
+        seconds = query.get("seconds", "120")
+        if not (seconds.isascii() and seconds.isdigit() and 0 < int(seconds) <= MAX_SECONDS):
+            raise UserError(f"seconds: must be a whole number from 1 to {MAX_SECONDS}")
+        venue, history = self._venue, self._observer.history
+        listings, sessions = venue.directory.listings.values(), self._driver.engine.core.acceptor.sessions.values()
+        busiest = nlargest(_BRIEF, listings, key=lambda listing: listing.statistics.volume)
+        return {
+            "totals": {
+                "sessions": sum(session.state == ONLINE for session in sessions),
+                "users": len(sessions),
+                "trades": len(venue.trades.ids()) - len(venue.trades.busted),
+                "lots": sum(listing.statistics.volume for listing in listings),
+                "orders": len(venue.register.live),
+                "disk_free": self._observer.disk_free_bytes,
+            },
+            "minute": history.over(60)._asdict(),
+            "history": [point._asdict() for point in history.points(int(seconds))],
+            "markets": contracts.market_rows(venue),
+            "contracts": list(map(contracts.contract_row, busiest)),
+            "trades": contracts.trade_rows(venue, venue.trades.ids()[::-1][:_BRIEF]),
+            "rejects": members.reject_rows(self._tally.latest_rejections)[: _BRIEF // 2],
+        }
+
+    def _contracts(self, _: Query) -> Row:
+        return {"contracts": list(map(contracts.contract_row, self._venue.directory.listings.values()))}
+
+    def _contract(self, query: Query) -> Row:
+        listings = self._venue.directory.listings
+        symbol = known("contract", query.get("symbol", ""), listings)
+        return contracts.contract_page(self._venue, listings[symbol], self._tally.tape(symbol))
+
+    def _trades(self, _: Query) -> Row:
+        return {"trades": contracts.trade_rows(self._venue, self._venue.trades.ids()[::-1][:LATEST_TRADES])}
+
+    def _members(self, _: Query) -> Row:
+        rows = members.member_rows(self._driver.engine.core, self._tally)
+        return {"members": rows, "rejects": members.reject_rows(self._tally.latest_rejections)}
+
+    def _member(self, query: Query) -> Row:
+        name = known("member", query.get("name", ""), self._venue.directory.firms)
+        return members.member_page(self._driver, self._tally, name)
+
+    def _names(self, _: Query) -> Row:
+        directory = self._venue.directory
+        return {
+            "member": list(directory.firms),
+            "user": [user.name for user in directory.settings.users],
+            "market": list(directory.segments),
+            "symbol": list(directory.listings),
+            "target": [VENUE, *directory.segments, *directory.listings],
+        }
+
+
+def _read_files(folder: Traversable, prefix: str = "") -> dict[str, bytes]:
+    found: dict[str, bytes] = {}
+    for each in folder.iterdir():
+        if each.is_dir():
+            found |= _read_files(each, f"{prefix}{each.name}/")
+        elif each.name.rpartition(".")[2] in _TYPES:
+            found[prefix + each.name] = each.read_bytes()
+    return found

@@ -1,0 +1,101 @@
+"""Finds what the journal has about an id."""
+
+from collections.abc import Iterator
+from typing import Final
+
+from gateway.server.console import stories
+from gateway.server.console.decoding import value_of
+from gateway.server.console.index import Block, Index, Place, order_of, trade_of
+from gateway.server.console.shown import Row
+from gateway.server.console.stories import Moment
+from gateway.venue.events import OrderEvent, Rejection, Trade
+
+MAX_STORIES: Final = 10
+MAX_BLOCKS: Final = 30  # read for one id
+MAX_MOMENTS: Final = 200  # told of one order
+_FIRST: Final = 10  # of an order with more, these are told, and its latest
+
+
+class Search:
+    def __init__(self, index: Index) -> None:
+        self._index = index
+        self._more = ""
+
+    def find(self, text: str, user: str = "", kind: str = "") -> Row:
+        """`kind` is order or trade, to read the text as that id alone. `user` narrows it to that user's ClOrdIDs."""
+        found: list[Row] = []
+        order_ids: list[int] = []
+        number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 and not user else 0
+        if number and kind != "order" and (moments := list(self._of_trade(number))):
+            found.append(stories.of_trade(moments))
+            if kind == "trade" and isinstance(trade := moments[0].event, Trade):
+                order_ids += [trade.buyer.order_id, trade.seller.order_id]
+        if number and kind != "trade":
+            order_ids.append(number)
+        strays = [] if kind or not text else self._by_client_id(text, user, order_ids)
+        told = [stories.of_stray(moment, self._index) for moment in strays]
+        for order_id in filter(None, order_ids):
+            if moments := self._of_order(order_id):
+                told.append(stories.of_order(moments, self._index))
+        return {"stories": found + sorted(told, key=lambda story: -story["time"]), "more": self._more}
+
+    def _by_client_id(self, text: str, user: str, order_ids: list[int]) -> list[Moment]:
+        """Adds the orders that have had the ClOrdID, and returns the requests that never became one."""
+        strays: list[Moment] = []
+        blocks = self._index.blocks_with(text)
+        for block in reversed(blocks[-MAX_BLOCKS:]):
+            for moment in reversed([each for each in self._moments(block) if _names(each, text, user)]):
+                order_id = order_of(moment.event)
+                if order_id in order_ids:
+                    continue
+                if len(strays) + len(order_ids) == MAX_STORIES:
+                    self._more = (
+                        f"These are the latest {MAX_STORIES} with this id. Search for an order id to see others."
+                    )
+                    return strays
+                if order_id:
+                    order_ids.append(order_id)
+                elif moment.event is not None or stories.session_reject(moment):
+                    strays.append(moment)
+        if len(blocks) > MAX_BLOCKS:
+            self._more = "This id occurs very often, so only the latest part of the journal was read."
+        return strays
+
+    def _of_order(self, order_id: int) -> list[Moment]:
+        blocks = self._index.blocks_with(str(order_id))
+        is_cut = len(blocks) > MAX_BLOCKS
+        moments: list[Moment] = []
+        for block in blocks[:_FIRST] + blocks[_FIRST - MAX_BLOCKS :] if is_cut else blocks:
+            moments += [each for each in self._moments(block) if order_of(each.event) == order_id]
+            is_cut |= len(moments) > MAX_MOMENTS
+            del moments[_FIRST : _FIRST - MAX_MOMENTS]
+        if is_cut and moments:
+            self._more = f"Order {order_id} has too long a story: its start and its end are shown."
+        return moments
+
+    def _of_trade(self, trade_id: int) -> Iterator[Moment]:
+        blocks = self._index.blocks_with(str(trade_id))
+        # Its number may also be an order's, or a ClOrdID of every day, so the journal is asked where it starts.
+        start = self._index.reader.before_trade(trade_id)
+        blocks = [block for block in blocks if block.until > start]
+        for block in blocks[:MAX_BLOCKS]:
+            yield from (moment for moment in self._moments(block) if trade_of(moment.event) == trade_id)
+
+    def _moments(self, block: Block) -> Iterator[Moment]:
+        for position, batch in self._index.reader.batches(*block):
+            for number, step in enumerate(batch.steps):
+                place = Place(position, number)
+                for event in step.events:
+                    yield Moment(place, batch, step, event)
+                if not step.events:
+                    yield Moment(place, batch, step, None)
+
+
+def _names(moment: Moment, client_id: str, user: str) -> bool:
+    event, step = moment.event, moment.step
+    if isinstance(event, OrderEvent):
+        return event.client_order_id == client_id and user in ("", event.terms.user)
+    if isinstance(event, Rejection):
+        return event.client_order_id == client_id and user in ("", event.user)
+    is_message = event is None and isinstance(step.input, bytes) and value_of(step.input, 11) == client_id
+    return is_message and user in ("", step.user)

@@ -1,0 +1,60 @@
+// Building and updating the page. Strings only ever become text nodes, so nobody's text can become markup.
+
+const SVG_TAGS = new Set(["svg", "path"]);
+const HANDLERS = ["onclick", "oninput", "onpointermove", "onpointerleave"];
+
+/** An element, from "tag.class.class", optional attributes, and children. False and null children are left out. */
+export function h(name, ...children) {
+  const [tag, ...classes] = name.split(".");
+  const element = SVG_TAGS.has(tag) ? document.createElementNS("http://www.w3.org/2000/svg", tag) : document.createElement(tag);
+  for (const each of classes) if (each) element.classList.add(each);
+  const attributes = children[0]?.constructor === Object ? children.shift() : {};
+  for (const [key, value] of Object.entries(attributes)) {
+    if (key.startsWith("on")) element[key] = value;
+    else if (key.startsWith("--")) element.style.setProperty(key, value);
+    else if (isShown(value)) element.setAttribute(key, value === true ? "" : value);
+  }
+  element.append(...children.flat(Infinity).filter(isShown));
+  return element;
+}
+
+/** Gives `parent` these children, changing only what differs, so that focus, selection and scrolling survive. */
+export function update(parent, ...children) {
+  const wanted = children.flat(Infinity).filter(isShown).map((each) => (each instanceof Node ? each : new Text(each)));
+  const keys = new Set(wanted.map(keyOf));
+  for (const old of [...parent.childNodes]) if (keyOf(old) && !keys.has(keyOf(old))) old.remove();
+  const keyed = new Map([...parent.childNodes].map((old) => [keyOf(old), old]));
+  wanted.forEach((fresh, index) => {
+    const here = parent.childNodes[index];
+    // A keyed element is never reused for another key: a button must not change its meaning under the pointer.
+    const old = keyOf(fresh) ? keyed.get(keyOf(fresh)) : here && !keyOf(here) && here;
+    keyed.delete(keyOf(fresh));
+    const node = old?.nodeName === fresh.nodeName ? patch(old, fresh) : fresh;
+    if (node !== here) parent.insertBefore(node, here ?? null);
+  });
+  while (parent.childNodes.length > wanted.length) parent.lastChild.remove();
+}
+
+function patch(old, fresh) {
+  if (old instanceof Text) {
+    if (old.data !== fresh.data) old.data = fresh.data;
+    return old;
+  }
+  for (const name of new Set([...old.getAttributeNames(), ...fresh.getAttributeNames()])) {
+    const value = fresh.getAttribute(name);
+    if (name === "open" || value === old.getAttribute(name)) continue;
+    if (name === "style") old.style.cssText = fresh.style.cssText;
+    else if (value === null) old.removeAttribute(name);
+    else old.setAttribute(name, value);
+  }
+  for (const name of HANDLERS) old[name] = fresh[name];
+  update(old, [...fresh.childNodes]);
+  return old;
+}
+
+const keyOf = (node) => node.dataset?.key;
+const isShown = (value) => value !== false && value !== null && value !== undefined;
+
+/** Draws the page again from the data at hand, or from new data. */
+export const redraw = () => dispatchEvent(new Event("redraw"));
+export const refresh = () => dispatchEvent(new Event("refresh"));

@@ -1,0 +1,48 @@
+// Pages of the venue's own lists. Each comes from a query in the table of actions, and brings its own columns.
+
+import { actions, offer, query } from "../actions.js";
+import { words } from "../format.js";
+import { badge, card, contractLink, heading, memberLink, tradeLink } from "../parts.js";
+import { buttons, column, figure, filterBox, table } from "../table.js";
+
+const STATUS_TONES = { open: "warning", overdue: "critical" };
+const CELLS = {
+  member: memberLink,
+  symbol: contractLink,
+  trade_id: tradeLink,
+  status: (status) => badge(words(status), STATUS_TONES[status]),
+};
+const PROSE = new Set(["grounds"]);
+
+const decide = (row) => row.status in STATUS_TONES && [offer("bust", row), offer("objection dismiss", row, "Dismiss")];
+
+export const supervision = page("Supervision", [
+  { name: "objections", title: "Objections", add: "objection record", perRow: decide },
+  { name: "stops", title: "Kill switches", add: "kill", perRow: (row) => offer("release", row) },
+  { name: "limits", title: "Limits set by an operator", add: "limit" },
+  { name: "allowances", title: "Orders allowed past a control", add: "allow", perRow: (row) => offer("disallow", row, "Withdraw") },
+]);
+
+export const clearing = page("Clearing", [
+  { name: "clearing limits", title: "Clearing members' limits", add: "clearing limit" },
+  { name: "positions", title: "Positions" },
+]);
+
+function page(title, lists) {
+  const known = lists.filter(({ name }) => actions.has(name));
+  return {
+    title: known.length > 0 && title,
+    load: () => Promise.all(known.map(({ name }) => query(name))),
+    render: (outcomes) => [heading(title), known.map((each, index) => list(each, outcomes[index]))],
+  };
+}
+
+function list({ name, title, add, perRow }, { columns, rows }) {
+  const records = rows.map((cells) => ({ ...Object.fromEntries(columns.map((each, index) => [each, cells[index]])), key: cells.slice(0, 3).join() }));
+  const columnFor = (field) => {
+    if (records.some((row) => typeof row[field] === "number") && !field.endsWith("_id")) return figure(words(field), field);
+    return column(words(field), field, (row) => (row[field] && CELLS[field] ? CELLS[field](row[field]) : row[field]), PROSE.has(field) ? "prose" : "");
+  };
+  const body = table(name, [...columns.map(columnFor), perRow && buttons(perRow)], records, { key: "key" });
+  return card(title, body, rows.length > 10 && filterBox(name), offer(add));
+}

@@ -1,0 +1,81 @@
+// The members, and one member against its limits.
+
+import { actionsFor, offer } from "../actions.js";
+import { view } from "../api.js";
+import { openMenu } from "../dialog.js";
+import { h } from "../dom.js";
+import { NONE, count } from "../format.js";
+import { badge, card, heading, memberLink, meter, muted, tiles, tools } from "../parts.js";
+import { buttons, column, counted, figure, filterBox, table } from "../table.js";
+import { rejectTable } from "./rejects.js";
+import { sessionTable } from "./sessions.js";
+
+export const members = {
+  title: "Members",
+  load: () => view("members"),
+  render: (data) => [
+    heading("Members", muted("Counts are since the venue started; ratios are today's."), tools(filterBox("members"))),
+    card("", table("members", COLUMNS, data.members, { key: "member", none: "There are no members." })),
+    card("Latest rejects", rejectTable(data.rejects)),
+  ],
+};
+
+export const member = {
+  under: "members",
+  load: ({ name = "" }) => view("member", { name }),
+  render: (data) => {
+    const context = { member: data.member };
+    const others = h("button", { onclick: () => openMenu(actionsFor(context), context) }, "More…");
+    const codes = [column("Code", "code", (row) => badge(row.code, "warning")), counted("Requests", "count")];
+    return [
+      heading(data.member, standing(data), muted(data.lei), tools(killOrRelease(data), others)),
+      tiles(
+        ["Throttle", count(data.throttle_used), `of ${count(data.throttle_limit)} a second`],
+        ["Live orders", count(data.live_orders)],
+        ["Accepted", count(data.accepted)],
+        ["Fills", count(data.fills)],
+        ["Rejects", count(data.rejected), `${count(data.throttled)} throttled`],
+      ),
+      card("Sessions", sessionTable("member sessions", data.sessions, { ofMember: true })),
+      card("Order-to-trade ratios today", table("ratios", RATIO_COLUMNS, data.ratios, { none: "No orders today." })),
+      h(
+        "div.columns.aside",
+        card("Rejects by code", table("codes", codes, data.codes)),
+        card("Latest rejects", rejectTable(data.rejects, { ofMember: true })),
+      ),
+    ];
+  },
+};
+
+const killOrRelease = ({ member, is_stopped }) => offer(is_stopped ? "release" : "kill", { member });
+const ratio = (figures) => (figures ? meter(figures.use, `${figures.ratio} of ${figures.limit}`) : muted(NONE));
+
+function standing({ is_stopped, is_partly_stopped, is_market_maker }) {
+  if (is_stopped) return badge("Stopped", "critical");
+  return is_partly_stopped ? badge("Partly stopped", "warning") : is_market_maker && badge("Market maker");
+}
+
+const throttle = (row) => meter(row.throttle_used / row.throttle_limit, `${count(row.throttle_used)} of ${count(row.throttle_limit)}`);
+
+const COLUMNS = [
+  column("Member", "member", (row) => [memberLink(row.member), " ", standing(row)]),
+  figure("Sessions", "online", (row) => `${row.online} of ${row.users}`),
+  counted("Live orders", "live_orders"),
+  counted("Accepted", "accepted"),
+  counted("Fills", "fills"),
+  counted("Rejects", "rejected"),
+  column("Throttle", "throttle_used", throttle),
+  column("Orders to trades, number", null, (row) => ratio(row.by_number)),
+  column("Orders to trades, volume", null, (row) => ratio(row.by_volume)),
+  buttons(killOrRelease),
+];
+
+const RATIO_COLUMNS = [
+  column("Where", "scope"),
+  counted("Actions", "actions"),
+  counted("Trades", "trades"),
+  column("By number", null, (row) => ratio(row.by_number)),
+  counted("Volume ordered", "action_volume"),
+  counted("Volume traded", "traded_volume"),
+  column("By volume", null, (row) => ratio(row.by_volume)),
+];
