@@ -33,7 +33,7 @@ def _command(action: Action, name: str) -> click.Command:
     def run(venue: Path, **given: Any) -> None:
         context = click.get_current_context()
         given["reason"] = given["reason"] or context.meta.get("wattgate.reason")
-        if action.changes and not given["reason"] and not given.get("dry_run"):
+        if action.changes and not given["reason"]:
             raise click.UsageError("Say why, for the audit trail: add --reason TEXT", context)
         for parameter in action.parameters:
             value = given[parameter.name]

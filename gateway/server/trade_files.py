@@ -25,8 +25,7 @@ class TradeFile:
 
     async def find(self) -> Trade:
         if 0 < self._id <= self._call.exchange.venue.register.last_trade:
-            await asyncio.sleep(0)  # what has happened in this turn of the loop is stored in the next
-            self.trades = await asyncio.to_thread(self._read_trades, self._end())
+            self.trades = await asyncio.to_thread(self._read_trades, await self._end())
         for trade in self.trades:
             if trade.id == self._id:
                 return trade
@@ -39,7 +38,7 @@ class TradeFile:
             return finding
         busted = set(self._call.exchange.supervision.busts.busted)
         self.previous = await asyncio.to_thread(
-            self._read_previous, trade, finding.previous_trade_from, busted, self._end()
+            self._read_previous, trade, finding.previous_trade_from, busted, await self._end()
         )
         return assess(settings, trade, self.previous)
 
@@ -48,14 +47,14 @@ class TradeFile:
         orders = {side.order_id for trade in self.trades for side in (trade.buyer, trade.seller)} - {0}
         ended: dict[int, OrderEvent] = {}
         while wanted := {each for each in orders if each not in self._call.exchange.venue.register.live} - set(ended):
-            await asyncio.sleep(0)
-            found = await asyncio.to_thread(self._read_endings, wanted, self._end())
+            found = await asyncio.to_thread(self._read_endings, wanted, await self._end())
             if not found:
                 break
             ended |= found
         return Bust(self._id, self.trades, tuple(ended.values()), self.previous, is_forced)
 
-    def _end(self) -> int:
+    async def _end(self) -> int:
+        await self._call.site.driver.durable()
         return self._call.site.driver.engine.journal.position
 
     def _events(self, after: int, until: int) -> Iterator[list[Event]]:

@@ -102,8 +102,7 @@ class Action:
         for key in given:
             known("parameter", key, names)
         arguments = {parameter.name: _read(parameter, given) for parameter in self.parameters}
-        needs_reason = self.changes and not arguments.get("dry_run")
-        reason = str(_read(REASON, given)) if needs_reason else ""
+        reason = str(_read(REASON, given)) if self.changes else ""
         return await self.run(Call(site, caller, reason), **arguments)
 
 

@@ -33,8 +33,10 @@ async def perform(request: web.Request) -> web.Response:
     given = await read_json(request, MAX_BODY_WITH_FILE if takes_file else MAX_BODY)
     # A caller that hangs up must not leave an action half done.
     outcome = await asyncio.shield(action.perform(request.app[SITE], caller, given))
-    if action.changes and not given.get("dry_run"):
+    if action.changes:
         log.info("%s did %s", caller.name, action.name)
+    else:
+        await request.app[SITE].driver.durable()  # it has read state that may be ahead of the journal
     return web.json_response(outcome._asdict())
 
 
