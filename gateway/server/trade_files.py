@@ -32,15 +32,14 @@ class TradeFile:
         raise UserError(f"there is no trade {self._id}; `wattgate report trades` lists the ids")
 
     async def assess(self, trade: Trade) -> Finding:
-        settings = self._call.exchange.venue.directory.settings
-        finding = assess(settings, trade, None)
+        finding = assess(self._call.exchange.venue.directory, trade, None)
         if finding.previous_trade_from is None:
             return finding
         busted = set(self._call.exchange.supervision.busts.busted)
         self.previous = await asyncio.to_thread(
             self._read_previous, trade, finding.previous_trade_from, busted, await self._end()
         )
-        return assess(settings, trade, self.previous)
+        return assess(self._call.exchange.venue.directory, trade, self.previous)
 
     async def bust_command(self, is_forced: bool) -> Bust:
         """It holds only until the next await, as a live order may end."""

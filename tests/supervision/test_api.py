@@ -60,7 +60,9 @@ async def test_a_risk_user_acts_for_its_own_member_alone(exchange):
         await exchange.act(name, 403, risk, member="BETA")
     await exchange.act("kill", 409, risk, member="ALPHA", user="BETA1")
     await exchange.act("kill", 200, risk, member="ALPHA")
-    assert [(row["member"], row["authority"]) for row in await exchange.rows("stops", token=risk)] == [("ALPHA", "member")]
+    assert [(row["member"], row["authority"]) for row in await exchange.rows("stops", token=risk)] == [
+        ("ALPHA", "member")
+    ]
     assert (await exchange.request("GET", "/", risk)).status in (403, 404)
 
 
@@ -105,7 +107,11 @@ async def test_another_site_cannot_use_the_cookie(exchange):
 
 
 async def test_a_login_ends_with_logout_a_new_password_or_changed_settings(exchange):
-    cookie, viewer, risk = await cookie_of(exchange, "OPS"), await exchange.log_in("VIEWER"), await exchange.log_in("RISK")
+    cookie, viewer, risk = (
+        await cookie_of(exchange, "OPS"),
+        await exchange.log_in("VIEWER"),
+        await exchange.log_in("RISK"),
+    )
     assert [await me(exchange, headers=cookie), await me(exchange, viewer)] == ["OPS", "VIEWER"]
     await exchange.request("POST", "/api/logout", headers=cookie)
     edit(exchange.folder / "venue.toml", '"read-only"', '"operator"')
@@ -162,7 +168,13 @@ async def test_a_bad_request_changes_nothing_and_says_why(exchange):
     ):
         assert fault in (await exchange.act(name, 400, **given))["error"]
     json = {"Content-Type": "application/json"}
-    for body, status in ((b"[]", 400), (b"{", 400), (b"\xff", 400), (b'{"a":' + b"[" * 60_000, 400), (b" " * 70_000, 413)):
+    for body, status in (
+        (b"[]", 400),
+        (b"{", 400),
+        (b"\xff", 400),
+        (b'{"a":' + b"[" * 60_000, 400),
+        (b" " * 70_000, 413),
+    ):
         answer = await exchange.request("POST", "/api/actions/kill", exchange.token, json, data=body)
         assert (answer.status, "error" in await answer.json()) == (status, True)
     assert exchange.signed() == []
@@ -195,8 +207,12 @@ async def test_a_reset_password_works_at_once_and_is_written_nowhere(exchange, c
     stale = await exchange.connect("ALPHA1")
     await stale.ask("A", stale.logon_body(PASSWORD), "35=5")
     await exchange.log_on("ALPHA1", password=password)
-    assert [(type(each.command).__name__, each.command.user) for each in exchange.signed()] == [("ResetPassword", "ALPHA1")]
-    written = caplog.text.encode() + b"".join(each.read_bytes() for each in exchange.folder.rglob("*") if each.is_file())
+    assert [(type(each.command).__name__, each.command.user) for each in exchange.signed()] == [
+        ("ResetPassword", "ALPHA1")
+    ]
+    written = caplog.text.encode() + b"".join(
+        each.read_bytes() for each in exchange.folder.rglob("*") if each.is_file()
+    )
     assert password.encode() not in written
 
 

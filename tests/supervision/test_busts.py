@@ -30,10 +30,14 @@ async def test_both_sides_hear_of_a_bust_in_their_own_version(exchange, user):
     buyer, seller = await exchange.log_on(user), await exchange.log_on("BETA1")
     bought, sold = await cross(buyer, seller, 110)
     trade_id = sold[527]
-    assert "110.00 is 10% from the settlement price 100.00" in (await exchange.act("bust", trade_id=trade_id))["message"]
+    assert (
+        "110.00 is 10% from the settlement price 100.00" in (await exchange.act("bust", trade_id=trade_id))["message"]
+    )
     kind = "20=1|150=4" if user == "ALPHA2" else "20=|150=H"
     common = "39=4|32=5|31=110|38=5|14=0|151=0|6=0|58=obvious_error"
-    first = await buyer.expect(f"{kind}|19={bought[17]}|37={bought[37]}|11=B|54=1|{TRADE_TAGS[user]}={trade_id}|{common}")
+    first = await buyer.expect(
+        f"{kind}|19={bought[17]}|37={bought[37]}|11=B|54=1|{TRADE_TAGS[user]}={trade_id}|{common}"
+    )
     second = await seller.expect(f"150=H|19={sold[17]}|11=S|54=2|{common}")
     assert len({bought[17], sold[17], first[17], second[17]}) == 4
 
@@ -146,5 +150,7 @@ async def test_an_objection_has_24_hours_and_is_dismissed_or_upheld(exchange):
 async def test_only_a_side_of_the_trade_can_object(exchange):
     one, other = await exchange.log_on("BETA1"), await exchange.log_on("BETA2")
     trade_id = (await cross(one, other, 110))[0][527]
-    refusal = await exchange.act("objection record", 409, await exchange.log_in("RISK"), trade_id=trade_id, member="ALPHA")
+    refusal = await exchange.act(
+        "objection record", 409, await exchange.log_in("RISK"), trade_id=trade_id, member="ALPHA"
+    )
     assert refusal["error"] == f"ALPHA has no trade {trade_id}"

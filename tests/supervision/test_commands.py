@@ -32,7 +32,8 @@ def again(rig, member):
 
 
 @pytest.mark.parametrize(
-    ("target", "halted"), [(SYMBOL, [SYMBOL]), ("power", [SYMBOL, OTHER_SYMBOL]), ("venue", [SYMBOL, OTHER_SYMBOL, GAS])]
+    ("target", "halted"),
+    [(SYMBOL, [SYMBOL]), ("power", [SYMBOL, OTHER_SYMBOL]), ("venue", [SYMBOL, OTHER_SYMBOL, GAS])],
 )
 def test_a_halt_stops_its_target_alone_and_cancels_still_work(new_rig, target, halted):
     rig = new_rig(markets=TWO_MARKETS)
@@ -163,7 +164,14 @@ def test_limits_hold_across_a_restart_and_a_night_until_they_are_reset(rig):
     assert [outcome(member, **each) for each in tries] == codes
     for scope, name in (("member", "ALPHA"), ("contract", SYMBOL), ("market", "power")):
         rig.command(do.SetLimits(scope, name, {}))
-    assert [outcome(member, **each) for each in tries] == ["ok", "price_collar", "price_collar", "price_collar", "ok", "ok"]
+    assert [outcome(member, **each) for each in tries] == [
+        "ok",
+        "price_collar",
+        "price_collar",
+        "price_collar",
+        "ok",
+        "ok",
+    ]
 
 
 def test_an_allowance_passes_one_matching_order_through_one_control(rig):

@@ -14,7 +14,9 @@ from tests.support.fix import SYMBOL, order
 from tests.support.folders import OTHER_SYMBOL, password_hash
 from tests.venue.helpers import edit
 
-NEWCOMER = f'\n[users.ALPHA3]\nmember = "ALPHA"\nfix = "FIX.4.4"\ntrader = "1001"\npassword_hash = "{password_hash()}"\n'
+NEWCOMER = (
+    f'\n[users.ALPHA3]\nmember = "ALPHA"\nfix = "FIX.4.4"\ntrader = "1001"\npassword_hash = "{password_hash()}"\n'
+)
 CODES = "member,code,kind,identifier,valid_from,valid_to\nALPHA,8001,algo,NEWALGO,2030-01-01,\n"
 
 

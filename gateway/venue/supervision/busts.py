@@ -35,7 +35,7 @@ class Busts:
         venue = self._venue
         self._check_stands(command.trade_id)
         named = next(trade for trade in command.trades if trade.id == command.trade_id)
-        finding = assess(venue.directory.settings, named, command.previous)
+        finding = assess(venue.directory, named, command.previous)
         if not finding.is_obvious_error and not command.is_forced:
             raise Refusal(NO_OBVIOUS_ERROR, f"{finding.working}. --force busts on the exchange's own authority")
         orders = self._without_fills(command)
