@@ -12,9 +12,10 @@ _limit = values.whole(0, 10**12)
 
 
 def read_reporting(table: Section) -> Reporting:
-    table.allow("lei", "cut_off", "position_limits")
+    table.allow("lei", "clearing_house_lei", "cut_off", "position_limits")
     return Reporting(
         lei=table.get("lei", values.lei, ""),
+        clearing_house_lei=table.get("clearing_house_lei", values.lei, ""),
         cut_off=table.get("cut_off", values.time_of_day, Reporting().cut_off),
         position_limits={name: _position_limit(limit) for name, limit in table.table("position_limits").named_tables()},
     )

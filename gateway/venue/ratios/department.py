@@ -1,12 +1,97 @@
-"""Order-to-trade ratios."""
+"""Keeps today's order-to-trade ratios, and warns a member that nears or passes a limit."""
 
 from typing import final
 
+from mypy_extensions import i64
+
 from gateway.venue.department import Department
+from gateway.venue.events import DayStarted, Event, OrderEvent
+from gateway.venue.listing import Listing
+from gateway.venue.order import Order
+from gateway.venue.ratios.events import OVER, RatioWarned, TallyKept
+from gateway.venue.ratios.tally import Tally
 from gateway.venue.venue import Venue
 
 
 @final
 class Ratios(Department):
     def __init__(self, venue: Venue) -> None:
-        self._venue = venue
+        self._directory = venue.directory
+        self._recorder = venue.recorder
+        self._tallies: dict[tuple[str, str, str], Tally] = {}
+        self._shortcuts: dict[str, dict[str, Tally]] = {}  # by member and symbol
+        self._market_makers: set[str] = set()
+        self._to_review: dict[Tally, OrderEvent] = {}
+
+    def today(self, member: str = "") -> list[Tally]:
+        """Of one member, or of all. They are only to be read."""
+        return [self._tallies[key] for key in sorted(self._tallies) if not member or key[0] == member]
+
+    def order_changed(self, order: Order, kind: i64, change: i64, event: OrderEvent) -> None:
+        by_symbol = self._shortcuts.get(order.trader.firm.name)
+        tally = None if by_symbol is None else by_symbol.get(order.listing.symbol)
+        if tally is None:
+            tally = self._find(order.trader.firm.name, order.listing)
+        if tally.count(kind, event, order.remaining):
+            self._to_review[tally] = event
+            self._recorder.needs_settling = True
+
+    def settle(self) -> None:
+        if not self._to_review:
+            return
+        due, self._to_review = self._to_review, {}
+        by_number = {event.number: tally for tally, event in due.items()}
+        for number in sorted(by_number):
+            tally = by_number[number]
+            standing = tally.review()
+            if standing > tally.warned:
+                self._warn(tally, standing, due[tally])
+
+    def apply(self, event: Event) -> None:
+        if isinstance(event, DayStarted):
+            self._tallies, self._shortcuts, self._to_review = {}, {}, {}
+        elif isinstance(event, RatioWarned):
+            self._tally(event.member, event.market, event.symbol).warned = event.standing
+        elif isinstance(event, TallyKept):
+            tally = self._tally(event.member, event.market, event.symbol)
+            tally.actions, tally.action_volume = event.actions, event.action_volume
+            tally.trades, tally.traded_volume, tally.warned = event.trades, event.traded_volume, event.warned
+
+    def configured(self) -> None:
+        self._market_makers = {member.name for member in self._directory.settings.members if member.market_maker}
+        self._shortcuts, self._to_review = {}, {}
+        for tally in self._tallies.values():
+            self._configure(tally)
+
+    def state(self) -> list[Event]:
+        return [
+            TallyKept(t.member, t.market, t.symbol, t.actions, t.action_volume, t.trades, t.traded_volume, t.warned)
+            for t in self.today()
+        ]
+
+    def _warn(self, tally: Tally, standing: i64, cause: OrderEvent) -> None:
+        """The report of the action that did it carries the warning, so a trading session gets no extra message."""
+        text = f"{'otr_breach' if standing == OVER else 'otr_warning'}: {tally.describe()}"
+        is_quote = cause.terms.instructions.is_quote
+        if not is_quote:
+            cause.note = f"{cause.note}; {text}" if cause.note else text
+        quoter = cause.terms.user if is_quote else ""
+        self._recorder.publish(RatioWarned(tally.member, tally.market, tally.symbol, standing, text, quoter))
+
+    def _find(self, member: str, listing: Listing) -> Tally:
+        segment = listing.segment
+        tally = self._tally(member, segment.name, listing.symbol if segment.market.rulebook.ratios.per_contract else "")
+        self._shortcuts.setdefault(member, {})[listing.symbol] = tally
+        return tally
+
+    def _tally(self, member: str, market: str, symbol: str) -> Tally:
+        key = (member, market, symbol)
+        if key not in self._tallies:
+            self._tallies[key] = Tally(member, market, symbol)
+            self._configure(self._tallies[key])
+        return self._tallies[key]
+
+    def _configure(self, tally: Tally) -> None:
+        segment = self._directory.segments.get(tally.market)
+        if segment is not None:
+            tally.configure(segment.market.rulebook.ratios, tally.member in self._market_makers)

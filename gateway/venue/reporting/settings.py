@@ -35,5 +35,6 @@ class PositionLimit(Struct, frozen=True, kw_only=True):
 
 class Reporting(Struct, frozen=True, kw_only=True):
     lei: str = ""  # the venue's own
+    clearing_house_lei: str = ""
     cut_off: time = time(14)  # for amending a day's positions, on the next trading day
     position_limits: dict[str, PositionLimit] = field(default_factory=dict)  # by product
