@@ -7,7 +7,7 @@ from typing import Final, NamedTuple
 from monitoring.tally import BUCKET_MICROSECONDS
 
 MAX_SECONDS: Final = 12 * 3600
-MAX_POINTS: Final = 180
+MAX_POINTS: Final = 100
 _FINE_SECONDS: Final = 3600  # older readings are kept once a minute
 
 

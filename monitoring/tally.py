@@ -12,7 +12,7 @@ ORDER_EVENTS: Final = [  # by kind
     *("accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"),
     *("triggered", "withheld", "reactivated"),
 ]
-BUCKET_MICROSECONDS: Final = [10, 25, 50, 100, 250, 500, 1000, 2500, 5000, 10_000, 25_000, 100_000, 1_000_000]
+BUCKET_MICROSECONDS: Final = [step * 10**power for power in range(5) for step in (10, 25, 50)] + [1_000_000]
 LATEST: Final = 25  # trades of a contract, and rejects of a member
 MAX_PRICES: Final = 400  # of a contract's chart
 

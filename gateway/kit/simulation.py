@@ -21,7 +21,7 @@ LEVELS = 5  # of each side
 # Shares of the settlement price. They keep well inside a collar of 15% and a warning distance of 5%.
 _DRIFT = 0.012
 _STEP = 0.001  # less than the spread, so a new bid never meets the old ask
-_HALF_SPREAD = 0.001
+_HALF_SPREAD = 0.0008
 _LEVEL_GAP = 0.0006
 _REACH = 0.02  # beyond every quote
 

@@ -14,7 +14,7 @@ from typing import Any
 from gateway.errors import UserError
 
 _LENGTH = struct.Struct("<I")
-_NICENESS = 19
+_NICENESS = 5  # much more would starve it on a busy machine
 
 
 class WorkerFailed(UserError):

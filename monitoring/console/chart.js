@@ -4,14 +4,22 @@ import { h, redraw } from "./dom.js";
 import { clock } from "./format.js";
 
 const SIZE = 1000; // of the drawing in both directions; it is stretched to fit
+const TICKS = {
+  rate: (values) => ticksFor(0, Math.max(1, ...values)),
+  price: (values) => ticksFor(Math.min(...values), Math.max(...values)),
+  decades: (values) => decadesFor(Math.min(1e-4, ...values), Math.max(1e-3, ...values)),
+};
 const pointers = new Map(); // how far across each chart the pointer is
 
 /** A series has a name, a tone, and points of [time, value]. A null value leaves a gap. */
-export function chart(name, series, { from, to, show, isPrice = false, least = 1 }) {
+export function chart(name, series, { from, to, show, scale = "rate" }) {
+  const isPrice = scale === "price";
   const values = series.flatMap((each) => each.points.map(([, value]) => value).filter((value) => value != null));
-  const ticks = isPrice ? ticksFor(Math.min(...values), Math.max(...values)) : ticksFor(0, Math.max(least, ...values));
+  const ticks = TICKS[scale](values);
+  const level = scale === "decades" ? Math.log10 : Number;
+  const [bottom, top] = [level(ticks[0]), level(ticks.at(-1))];
   const x = (time) => Math.round(((time - from) / (to - from)) * SIZE * 10) / 10;
-  const y = (value) => Math.round((1 - (value - ticks[0]) / (ticks.at(-1) - ticks[0])) * SIZE);
+  const y = (value) => Math.round((1 - (level(value) - bottom) / (top - bottom)) * SIZE);
   const pointer = pointers.get(name);
   const pointedAt = pointer == null ? to : from + pointer * (to - from);
   const follow = (event) => {
@@ -29,14 +37,14 @@ export function chart(name, series, { from, to, show, isPrice = false, least = 1
       "svg",
       { viewBox: `0 0 ${SIZE} ${SIZE}`, preserveAspectRatio: "none", role: "img", "aria-label": name, onpointermove: follow, onpointerleave: follow },
       h("path.grid", { d: ticks.map((tick) => `M0 ${y(tick)}H${SIZE}`).join("") }),
-      series.map((each, index) => draw(each, x, y, isPrice, index === 0)),
+      series.map((each, index) => draw(each, x, y, isPrice, index === 0 && scale !== "decades")),
       pointer != null && h("path.cursor", { d: `M${x(pointedAt)} 0V${SIZE}` }),
     ),
     h("div.axis.times", [from, (from + to) / 2, to].map((time) => h("span", clock(time)))),
   );
 }
 
-function draw({ tone, points }, x, y, isPrice, isFirst) {
+function draw({ tone, points }, x, y, isPrice, isAdorned) {
   const runs = [[]];
   for (const [time, value] of points) {
     if (value != null) runs.at(-1).push([x(time), y(value)]);
@@ -46,10 +54,15 @@ function draw({ tone, points }, x, y, isPrice, isFirst) {
   const onward = ([across, down]) => (isPrice ? `H${across}V${down}` : `L${across} ${down}`);
   const lines = runs.filter((run) => run.length).map((run) => [run, `M${run[0].join(" ")}${run.map(onward).join("")}`]);
   return [
-    isFirst && !isPrice && h(`path.area.${tone}`, { d: lines.map(([run, d]) => `${d}V${SIZE}H${run[0][0]}Z`).join("") }),
+    isAdorned && !isPrice && h(`path.area.${tone}`, { d: lines.map(([run, d]) => `${d}V${SIZE}H${run[0][0]}Z`).join("") }),
     h(`path.${tone}`, { d: lines.map(([, d]) => (isPrice ? `${d}H${SIZE}` : d)).join("") }),
-    isFirst && isPrice && h(`path.dots.${tone}`, { d: runs.flat().map((point) => `M${point.join(" ")}h0`).join("") }),
+    isAdorned && isPrice && h(`path.dots.${tone}`, { d: runs.flat().map((point) => `M${point.join(" ")}h0`).join("") }),
   ];
+}
+
+function decadesFor(low, high) {
+  const first = Math.floor(Math.log10(low));
+  return Array.from({ length: Math.ceil(Math.log10(high)) - first + 1 }, (_, index) => 10 ** (first + index));
 }
 
 /** Round values that span the range. */

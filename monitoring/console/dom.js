@@ -2,6 +2,8 @@
 
 const SVG_TAGS = new Set(["svg", "path"]);
 const HANDLERS = ["onclick", "oninput", "onpointermove", "onpointerleave"];
+// Rows that flow stand still while the pointer is on one of their links or buttons.
+const AIMED_AT = "tbody.flowing:has(:is(a, button):hover)";
 
 /** An element, from "tag.class.class", optional attributes, and children. False and null children are left out. */
 export function h(name, ...children) {
@@ -48,7 +50,7 @@ function patch(old, fresh) {
     else old.setAttribute(name, value);
   }
   for (const name of HANDLERS) old[name] = fresh[name];
-  update(old, [...fresh.childNodes]);
+  if (!old.matches(AIMED_AT)) update(old, [...fresh.childNodes]);
   return old;
 }
 

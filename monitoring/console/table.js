@@ -24,7 +24,7 @@ export function filterBox(name) {
 }
 
 /** `key` names the field that tells rows apart. */
-export function table(name, columns, rows, { key, none = "None.", tone = () => "" } = {}) {
+export function table(name, columns, rows, { key, none = "None.", tone = () => "", isFlowing = false } = {}) {
   const found = sorted(name, filtered(name, rows));
   if (!found.length) return empty(rows.length ? "Nothing matches the filter." : none);
   const shown = columns.filter(Boolean);
@@ -32,7 +32,7 @@ export function table(name, columns, rows, { key, none = "None.", tone = () => "
   const line = (row) => h(`tr.${tone(row)}`, { "data-key": row[key] }, shown.map((each) => cell(row, each)));
   const head = h("thead", h("tr", shown.map((each) => header(name, each))));
   return [
-    h("div.scroll", h("table", head, h("tbody", found.slice(0, MAX_ROWS).map(line)))),
+    h("div.scroll", h("table", head, h(`tbody.${isFlowing ? "flowing" : ""}`, found.slice(0, MAX_ROWS).map(line)))),
     found.length > MAX_ROWS && empty(`The first ${MAX_ROWS} of ${count(found.length)}. Filter or sort to see others.`),
   ];
 }

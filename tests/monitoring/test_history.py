@@ -27,7 +27,7 @@ def test_a_quantile_lies_on_a_line_within_its_bucket():
 @pytest.mark.parametrize("seconds", [120, 900, 3600, MAX_SECONDS])
 def test_any_span_has_few_points_and_the_same_rates(seconds):
     points = steady_history(MAX_SECONDS + 1234).points(seconds)
-    assert 100 <= len(points) <= MAX_POINTS
+    assert 50 <= len(points) <= MAX_POINTS
     assert 0.97 * seconds <= (points[-1].time - points[0].time) / 1000 <= seconds
     assert {point[1:] for point in points} == {(10, 20, 1, 0, 75e-6, 99.5e-6, None)}
 

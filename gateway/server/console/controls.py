@@ -64,7 +64,7 @@ def _checks(asked: Asked, contract: ContractLimits, member: MemberLimits) -> Ite
         "Throttle", refusal.THROTTLED, f"at most {member.throttle or contract.member_throttle} orders a second"
     )
     yield _Check("ClOrdID", refusal.DUPLICATE_ORDER, "not used before on the day")
-    yield _Check("Phase", refusal.MARKET_CLOSED, f"the contract is in the phase {contract.phase}")
+    yield _Check("Phase", refusal.MARKET_CLOSED, contract.phase)
     allowed = f"{asked.validity.upper()}, of {', '.join(contract.validities).upper()}"
     yield _Check("Validity", refusal.UNSUPPORTED, allowed, asked.validity in contract.validities)
     kind = asked.instructions.order_type

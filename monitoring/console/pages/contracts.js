@@ -89,5 +89,5 @@ function prices({ prices, decimals }, now) {
   const points = prices.map(([time, price]) => [time, Number(price)]);
   const show = (price) => price?.toFixed(decimals) ?? NONE;
   const range = { from: Math.min(points[0][0], now - 60_000), to: Math.max(now, points.at(-1)[0]) };
-  return chart("Price", [{ name: "Traded", tone: "accent", points }], { ...range, show, isPrice: true });
+  return chart("Price", [{ name: "Traded", tone: "accent", points }], { ...range, show, scale: "price" });
 }

@@ -75,7 +75,7 @@ function charts(history, now) {
     draw("Trades and rejects a second", { show: rate }, series("Trades", "trades", "good"), series("Rejects", "rejects", "warning")),
     draw(
       "Time to answer",
-      { show: duration, least: 1e-4 },
+      { show: duration, scale: "decades" },
       series("Median", "latency_50", "accent"),
       series("99%", "latency_99", "sell"),
       series("Sync", "sync_99", "muted"),

@@ -12,7 +12,7 @@ export function rejectTable(rejects, { ofMember = false } = {}) {
     column("Code", "code", (row) => badge(row.code, "warning")),
     column("Why", "text", why, "clipped"),
   ];
-  return table("rejects", columns, rejects, { key: "number", none: "No request has been rejected since the start." });
+  return table("rejects", columns, rejects, { key: "number", none: "No request has been rejected since the start.", isFlowing: true });
 }
 
 const why = (row) => h("span", { title: row.text }, link(row.text, "search", { q: row.client_order_id, user: row.user }));

@@ -25,5 +25,6 @@ export function tradeTable(name, rows, { isBrief = false, ofContract = false } =
     column("Seller", "seller", (row) => memberLink(row.seller)),
     !isBrief && buttons((row) => (row.is_busted ? badge("Busted", "critical") : offer("bust", { trade: row.id }))),
   ];
-  return table(name, columns, rows, { key: "id", none: "No trades yet.", tone: (row) => (row.is_busted ? "struck" : "") });
+  const tone = (row) => (row.is_busted ? "struck" : "");
+  return table(name, columns, rows, { key: "id", none: "No trades yet.", tone, isFlowing: true });
 }
