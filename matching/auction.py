@@ -23,7 +23,7 @@ def find_price(book: Book, reference: int | None, tick: int) -> Clearing | None:
     market_demand, market_supply = int(book.bids.unpriced.quantity), int(book.asks.unpriced.quantity)
     candidates = _best_candidates(bids, asks, market_demand, market_supply)
     if not candidates or candidates[0].volume <= min(market_demand, market_supply):
-        price = reference  # only market orders can trade, if anything can
+        price = _between_limits(book, reference)  # only market orders can trade, if anything can
     elif all(each.surplus > 0 for each in candidates):
         price = candidates[-1].price
     elif all(each.surplus < 0 for each in candidates):
@@ -31,8 +31,6 @@ def find_price(book: Book, reference: int | None, tick: int) -> Clearing | None:
     else:
         low, high = candidates[0].price, candidates[-1].price
         price = min(max((low + high) // 2 if reference is None else reference, low), high)
-    if price is None:
-        price = candidates[0].price if candidates else None
     if price is None:
         return None
     price -= price % tick
@@ -50,6 +48,16 @@ def uncross(book: Book, price: i64, volume: i64, listener: TradeListener) -> Non
         book.reduce(buyer, quantity)
         book.reduce(seller, quantity)
         listener.traded(buyer, seller, price, quantity)
+
+
+def _between_limits(book: Book, reference: int | None) -> int | None:
+    """No limit order that stays behind may be better than the price."""
+    bid, ask = book.bids.best(), book.asks.best()
+    if bid is not None and (reference is None or reference < bid.price):
+        return bid.price
+    if ask is not None and (reference is None or reference > ask.price):
+        return ask.price
+    return reference
 
 
 def _crossing(ladder: Ladder, opposite: Ladder) -> dict[int, int]:

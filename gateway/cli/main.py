@@ -20,6 +20,7 @@ COMMANDS = {
     "hash-password": "gateway.cli.hash_password:hash_password",
     "dictionary": "gateway.cli.dictionary:dictionary",
     "national-id": "gateway.cli.national_id:national_id",
+    "contracts": "gateway.cli.contracts:contracts",
     "ctl": "gateway.cli.ctl:ctl",
     "import": "gateway.cli.imports:imports",
     "journal": "gateway.cli.journal:journal",

@@ -1,10 +1,12 @@
 """A contract's trading day in figures."""
 
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64
 
 from gateway.venue.events import UNCROSSING
+
+_WORD: Final = 1 << 60  # a stored integer has 64 bits
 
 
 @final
@@ -23,6 +25,8 @@ class Statistics:
         self.high: i64 = 0
         self.low: i64 = 0
         self.last_quantity: i64 = 0
+        self.priced_volume: i64 = 0
+        self.turnover = 0  # the sum of price times quantity
 
     def count(self, price: i64, quantity: i64, kind: i64) -> None:
         self.trades += 1
@@ -36,11 +40,17 @@ class Statistics:
         self.low = min(self.low, price)
         self.last = price
         self.last_quantity = quantity
+        self.priced_volume += quantity
+        self.turnover += int(price) * int(quantity)
 
     def dump(self) -> list[int]:
         flags = [int(self.has_ever_traded), int(self.has_prices)]
-        return [*flags, self.trades, self.volume, self.open, self.high, self.low, self.last, self.last_quantity]
+        prices: list[int] = [self.open, self.high, self.low, self.last]
+        sums: list[int] = [self.trades, self.volume, self.last_quantity, self.priced_volume]
+        return [*flags, *prices, *sums, *divmod(self.turnover, _WORD)]
 
     def load(self, figures: list[int]) -> None:
         self.has_ever_traded, self.has_prices = bool(figures[0]), bool(figures[1])
-        self.trades, self.volume, self.open, self.high, self.low, self.last, self.last_quantity = figures[2:9]
+        self.open, self.high, self.low, self.last = figures[2:6]
+        self.trades, self.volume, self.last_quantity, self.priced_volume = figures[6:10]
+        self.turnover = figures[10] * _WORD + figures[11]
