@@ -7,7 +7,7 @@ import click
 
 from gateway.cli import control
 from gateway.cli.options import venue_option
-from gateway.server.api.action import REASON, Action, actions
+from gateway.server.api.action import OPERATOR, REASON, Action, actions
 from gateway.server.api.parameters import Parameter
 
 _METAVARS = {"text": "TEXT", "names": "NAME", "whole": "N", "decimal": "NUMBER", "day": "YYYY-MM-DD", "file": "FILE"}
@@ -77,4 +77,5 @@ def _add(action: Action) -> None:
 
 
 for _action in actions().values():
-    _add(_action)
+    if OPERATOR in _action.roles:
+        _add(_action)

@@ -9,6 +9,7 @@ from gateway.cli import control
 from gateway.cli.options import venue_option
 from gateway.folder.imports import TABLES, Draft
 from gateway.folder.load import load_folder
+from gateway.server.api.offline_imports import note_import
 
 
 @click.command("import")
@@ -19,9 +20,9 @@ from gateway.folder.load import load_folder
 @venue_option
 def imports(table: str, file: Path, dry_run: bool, reason: str | None, venue: Path) -> None:
     """Add a CSV file or a workbook to the venue's short codes or settlement prices, all or nothing."""
-    content = control.read_file(file)
+    content, reason = control.read_file(file), reason or f"import of {table}"
     if not dry_run:
-        given = {"table": table, "file": control.upload(file, content), "reason": reason or f"import of {table}"}
+        given = {"table": table, "file": control.upload(file, content), "reason": reason}
         try:
             control.show(**control.post(venue, "/api/actions/import", given))
             return
@@ -33,7 +34,12 @@ def imports(table: str, file: Path, dry_run: bool, reason: str | None, venue: Pa
         sys.stdout.writelines(kind.show(rows))
         click.echo(f"{len(rows)} rows understood; nothing is imported", err=True)
     else:
-        Draft(venue, kind, settings, rows).install()
+        draft = Draft(venue, kind, settings, rows)
+        try:
+            note_import(venue / "data", f"ctl:{control.account()}", reason, table, len(rows))
+            draft.install()
+        finally:
+            draft.discard()
         click.echo(
             f"{len(rows)} rows are in {table}.csv. The venue is not running, and takes them when it starts", err=True
         )

@@ -13,6 +13,7 @@ from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, gener
 
 from gateway.folder.model import Address
 from gateway.server.api.action import Site
+from gateway.server.api.offline_imports import record_offline_imports
 from gateway.server.api.token_file import TokenFile, write_token_file
 from gateway.server.web import actions, logins
 from gateway.server.web.door import Door
@@ -30,6 +31,7 @@ async def serving_http(
     is_ready: Callable[[], bool],
     routes: Iterable[web.AbstractRouteDef] = (),
 ) -> AsyncIterator[Guard]:
+    await record_offline_imports(site)
     guard = Guard(site, _local_url(listening))
     application = web.Application(middlewares=[guard_request])
     application[GUARD], application[SITE] = guard, site

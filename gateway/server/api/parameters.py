@@ -73,7 +73,7 @@ def fix_text(value: object) -> str:
     if not text.isascii():
         foreign = next(character for character in text if not character.isascii())
         raise Invalid(f"FIX cannot carry {foreign!r}; write it in Latin letters")
-    return text
+    return line(text)
 
 
 def _names(value: object) -> tuple[str, ...]:

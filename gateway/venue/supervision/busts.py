@@ -76,7 +76,8 @@ class Busts:
         if len(own) >= MAX_OPEN_OBJECTIONS:
             raise Refusal(TOO_MANY, f"{member} has {MAX_OPEN_OBJECTIONS} open objections")
         number, deadline = max(self.objections, default=0) + 1, venue.time + DECISION_TIME
-        objection = Objection(number, trade_id, member, grounds[:MAX_GROUNDS], by, venue.time, deadline)
+        grounds = "".join([each if each.isprintable() else " " for each in grounds[:MAX_GROUNDS]])
+        objection = Objection(number, trade_id, member, grounds, by, venue.time, deadline)
         venue.publish(objection)
         return objection
 

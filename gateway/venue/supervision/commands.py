@@ -9,7 +9,7 @@ from gateway.venue.events import OrderEvent, Trade
 
 VENUE: Final = "venue"  # as a target: every market
 SCHEDULED: Final = "scheduled"  # as a phase: whatever the calendar says
-WAIVABLE: Final = (refusal.PRICE_COLLAR, refusal.ORDER_VALUE, refusal.QUANTITY, refusal.TRADING_LIMIT)
+WAIVABLE: Final = (refusal.PRICE_COLLAR, refusal.ORDER_VALUE, refusal.QUANTITY)
 
 
 class SetPhase(Command, frozen=True, tag=40):
@@ -128,3 +128,11 @@ class Object(Command, frozen=True, tag=55):
 class Dismiss(Command, frozen=True, tag=56):
     objection_id: int
     notice: str = ""
+
+
+class RecordImport(Command, frozen=True, tag=57):
+    """Of one that was made while the venue was not running. Its rows came with the settings at the start."""
+
+    table: str
+    rows: int
+    at: int

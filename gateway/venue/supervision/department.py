@@ -123,7 +123,7 @@ class Supervision(Department):
             self._with_session(command.user)
             venue.publish(events.SequenceReset(command))
         else:
-            return isinstance(command, commands.ResetPassword)
+            return isinstance(command, (commands.ResetPassword, commands.RecordImport))
         return True
 
     def _with_session(self, name: str) -> str:

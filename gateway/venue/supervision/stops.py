@@ -5,6 +5,7 @@ from typing import Final, final
 from gateway.venue import events
 from gateway.venue.events import Attribution
 from gateway.venue.refusal import MEMBER_STOPPED, NOT_PERMITTED, UNSUPPORTED, Refusal
+from gateway.venue.short_codes import MAX_CODE
 from gateway.venue.supervision.commands import Kill, Release
 from gateway.venue.supervision.events import Stop, StopLifted
 from gateway.venue.supervision.names import NOTHING_TO_DO, TOO_MANY, UNKNOWN, firm_named, trader_named
@@ -98,6 +99,8 @@ class Stops:
     def _check_names(self, member: str, user: str, algo: str) -> None:
         directory = self._venue.directory
         firm = firm_named(directory, member)
+        if len(algo) > MAX_CODE or not algo.isprintable():
+            raise Refusal(UNKNOWN, f"an Algo ID has at most {MAX_CODE} printable characters")
         if user and algo:
             raise Refusal(UNSUPPORTED, "a stop is for a user or for an algorithm, not both")
         if user and trader_named(directory, user).firm is not firm:

@@ -1,0 +1,29 @@
+"""QuickFIX, with its stock dictionaries, accepts all that an operator's actions send. `initiator` fails if not."""
+
+import pytest
+
+from gateway.cli.control import post
+from tests.quickfix.conftest import initiator  # noqa: F401
+from tests.support.fix import SYMBOL, order
+from tests.support.folders import USERS
+
+
+@pytest.mark.parametrize("user", ["ALPHA2", "ALPHA1", "BETA2"], ids=USERS.get)
+def test_stock_dictionaries_accept_busts_notices_and_orders_on_behalf(venue, initiator, user):  # noqa: F811
+    def act(name, **given):
+        post(venue.folder, f"/api/actions/{name}", {"reason": "a drill"} | given)
+
+    member = initiator(venue, user, stock=True).logged_on()
+    member.ask("D", order("B", "buy", 5, 100), "150=0")
+    act("order/enter", user=user, symbol=SYMBOL, side="sell", quantity=2, price=100)
+    for wanted in ("58=on_behalf", "39=2", "39=1"):
+        member.expect(wanted)
+    act("bust", trade_id=1, force=True)
+    member.expect("11=B|39=0|32=2|14=0")
+    member.expect("39=4|32=2|14=0")
+    act("halt", target="venue", withhold=True, notice="We are looking into it. " * 30)
+    member.expect("39=9")
+    member.expect("35=B|33=2")
+    act("kill", member=user[:-1])
+    member.expect("39=4|58=member_stopped")
+    member.catch_up()
