@@ -106,6 +106,7 @@ def _login(table: Section, tls: Tls | None, role: Role, member: str) -> Login:
         certificate_name=table.get("certificate_name", _common_name, None),
         role=role,
         member=member,
+        speaks_fix="fix" in table,
     )
 
 

@@ -34,6 +34,7 @@ class Login:
     certificate_name: str | None = None  # the common name that the client's certificate must have
     role: str = "trader"
     member: str = ""
+    speaks_fix: bool = True
 
 
 @dataclass(frozen=True)

@@ -81,9 +81,8 @@ class Calendar(Department):
             self._settler.fix(segment)
             # Outside its hours a market is open only by an operator's word, and that day ends at midnight too.
             ends_now = segment.market.hours is None or segment.timetable.scheduled in AFTER_TRADING
-            if self._has_missed_an_end(segment):
-                self._end_trading(segment)
-            elif ends_now and segment.name not in self._over:
+            self._end_trading_if_due(segment)
+            if ends_now and segment.name not in self._over:
                 ended.add(segment.name)
         expired = [
             order
@@ -119,17 +118,21 @@ class Calendar(Department):
         if slot.phase == POST and segment.timetable.scheduled == AUCTION:
             venue.phases.schedule(segment, CLOSED)  # an auction that the venue slept through has no price
         venue.phases.schedule(segment, slot.phase)
-        if self._has_missed_an_end(segment):
-            self._end_trading(segment)
+        self._end_trading_if_due(segment)
         self._close_expiring(segment, last_ended_day(venue.time, market.hours, market.days))
 
-    def _has_missed_an_end(self, segment: Segment) -> bool:
+    def _end_trading_if_due(self, segment: Segment) -> None:
         hours = segment.market.hours
         if hours is None:
-            return False
+            return
         day, ended_at = last_ended_day(self._venue.time, hours, segment.market.days), self._ended_at[segment.name]
-        has_ended_early = segment.name in self._over and day_at(ended_at, hours.time_zone) == day
-        return ended_at < trading_ends(day, hours) and not has_ended_early
+        if ended_at >= trading_ends(day, hours):
+            return
+        if segment.name in self._over and day_at(ended_at, hours.time_zone) == day:
+            # An operator ended it early, so the day orders are the next day's.
+            self._venue.publish(TradingEnded(segment.name, trading_ends(day, hours), True))
+        else:
+            self._end_trading(segment)
 
     def _end_trading(self, segment: Segment) -> None:
         venue, today = self._venue, self._directory.day

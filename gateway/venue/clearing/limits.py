@@ -91,6 +91,8 @@ class TradingLimits:
         self._venue.publish(LimitsSet(asked.member, limits))
 
     def limit_cash(self, asked: LimitCash) -> None:
+        if asked.amount is not None and asked.amount < 0:
+            raise Refusal(refusal.TRADING_LIMIT, "a cash limit is 0 or more")
         limits = self.by_member.get(asked.member, NO_LIMITS)
         self._venue.publish(LimitsSet(asked.member, replace(limits, cash=asked.amount)))
         if asked.deletes_orders and asked.amount is not None and self.exposure(asked.member).cash > asked.amount:

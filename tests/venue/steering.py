@@ -1,0 +1,24 @@
+"""What an operator does to a rig."""
+
+from gateway.journal.snapshot_job import take_snapshot
+from gateway.venue.events import OrderEvent, Trade
+from gateway.venue.supervision.commands import Bust
+
+WAYS = ("running", "restarted", "from a snapshot")
+
+
+def carry_on(rig, way):
+    """What follows must not depend on how the venue came by its state."""
+    if way == "from a snapshot":
+        take_snapshot(rig.folder / "data", rig.engine.journal.position)
+    if way != "running":
+        rig.restart()
+
+
+def bust(rig, trade_id):
+    """Of a trade in which no spread took part."""
+    events, live = rig.events(), rig.engine.core.venue.register.live
+    trade = next(event for event in events if isinstance(event, Trade) and event.id == trade_id)
+    last = {event.order_id: event for event in events if isinstance(event, OrderEvent)}
+    ended = tuple(last[side.order_id] for side in (trade.buyer, trade.seller) if side.order_id in last.keys() - live)
+    rig.command(Bust(trade_id, (trade,), ended, is_forced=True))
