@@ -15,13 +15,14 @@ from gateway.fix import tags
 from gateway.fix.clock import Clock
 from gateway.fix.link import Link
 from gateway.fix.logon import Credentials, Verdict
-from gateway.fix.records import Resend, Unsent
+from gateway.fix.records import Resend, Run, Unsent
 from gateway.fix.resend import resend, worth_resending
 from gateway.fix.schedule import Schedule
 from gateway.fix.writer import Writer
 from gateway.journal import records
 from gateway.journal.journal import Journal
 from gateway.journal.records import Batch
+from gateway.journal.state import State
 from gateway.venue.commands import Command
 from gateway.venue.events import Event, Trade
 from gateway.venue.refusal import Refusal
@@ -99,6 +100,23 @@ class Engine:
         self._store()
         self.core.step("", records.Stopped())
         self._store()
+
+    def attend(self) -> None:
+        """Looks after the journal. To be called several times a second."""
+        self.journal.keep_alive()
+        if self.journal.snapshots.is_due():
+            self.journal.snapshots.start(self.state())
+
+    def state(self) -> State:
+        """The live venue, made durable first. Until the next input it equals what the journal would give."""
+        self._store()
+        state = State()
+        state.position, state.sent = self.journal.position, self.journal.sent_index
+        state.exchange, state.venue = self.core.exchange, self.core.venue
+        state.sessions_reset_at = self._sessions_reset_at
+        for user, each in self.core.acceptor.streams.items():
+            state.numbers[user] = Run(user, each.epoch, each.next_in, each.next_out, each.unsent_from, 0, b"")
+        return state
 
     # Inputs
 

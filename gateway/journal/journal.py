@@ -18,7 +18,7 @@ from gateway.journal.snapshot_job import SnapshotJob
 from gateway.journal.state import State
 from gateway.journal.store import START, Location, Store, Writer
 
-CHECKED_BYTES = 1 << 30  # at each start, even where a snapshot covers them; `journal verify` checks all
+CHECKED_BYTES = 256 << 20  # at each start, even where a snapshot covers them; `journal verify` checks all
 MOVED_NOTE = "journal-is-in-postgresql"
 
 
@@ -36,25 +36,25 @@ class Journal:
     ) -> None:
         self.opening_state = recovered.state
         self.private = private
-        self.snapshots = SnapshotJob(store, snapshot_bytes, recovered.bytes_since_snapshot)
+        self.snapshots = SnapshotJob(store.location, snapshot_bytes, recovered.bytes_since_snapshot)
         self.position = self.opening_state.position  # of the last durable record
         self.bytes_written = 0
         self._release = release
         self._store = store
         self._writer = writer
-        self._sent = self.opening_state.sent
+        self.sent_index = self.opening_state.sent
         self._last_position, self._last_record = self.position, b""
         self._failure: UserError | None = None
 
     def append(self, batch: Batch) -> None:
-        self._sent.link(batch.runs)
+        self.sent_index.link(batch.runs)
         record = encode_batch(batch)
         self._check()
         try:
             self._last_position, self._last_record = self._writer.append(record), record
         except UserError as error:
             self._fail(error)
-        self._sent.add(batch.runs, self._last_position)
+        self.sent_index.add(batch.runs, self._last_position)
         self.bytes_written += len(record)
         self.snapshots.pending_bytes += len(record)
 
@@ -73,13 +73,12 @@ class Journal:
     def waits_on(self) -> tuple[int, bool] | None:
         return self._writer.waits_on()
 
-    def attend(self) -> None:
+    def keep_alive(self) -> None:
         """To be called several times a second."""
         self._guard(self._writer.keep_alive)
-        self.snapshots.attend(self.position)
 
     def sent(self, wanted: Resend) -> Iterator[Run | None]:
-        return self._sent.runs(wanted, self._read)
+        return self.sent_index.runs(wanted, self._read)
 
     def read_state(self) -> State:
         return recover(self._store, self.position).state

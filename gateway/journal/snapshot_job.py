@@ -1,26 +1,34 @@
-"""Takes snapshots in a process of their own, from the journal, so that trading never waits for one."""
+"""Takes snapshots beside the venue, so that trading never waits for one.
+
+A fork of the process holds the state still. It only encodes, and hands the parts to a thread here that stores them.
+So it needs none of the locks that other threads held at the fork, and cannot outlive the venue to touch its journal.
+"""
 
 import gc
-import json
 import logging
 import os
-import subprocess
-import sys
-import threading
+import signal
+import socket
+import warnings
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, suppress
 from pathlib import Path
+from typing import NoReturn
 
 from gateway.errors import UserError
 from gateway.journal.recovery import discard, recover
 from gateway.journal.snapshots import snapshot_parts
-from gateway.journal.store import Location, Store, open_store
+from gateway.journal.state import State
+from gateway.journal.store import Location, open_store
 
 log = logging.getLogger(__name__)
 
-_TASK = "WATTGATE_SNAPSHOT"
+_LENGTH_BYTES = 8  # before each part; a length of 0 ends them
 
 
 def take_snapshot(data: Path, position: int, url: str = "", partition: int = 0) -> None:
+    """From the journal alone, and at once."""
     with closing(open_store(Location(data, url, partition))) as store:
         state = recover(store, until=position).state
         store.write_snapshot(state.position, snapshot_parts(state))
@@ -28,63 +36,84 @@ def take_snapshot(data: Path, position: int, url: str = "", partition: int = 0) 
 
 
 class SnapshotJob:
-    def __init__(self, store: Store, every_bytes: int, pending_bytes: int) -> None:
+    def __init__(self, location: Location, every_bytes: int, pending_bytes: int) -> None:
         self.pending_bytes = pending_bytes
         self.failures = 0
-        self._store = store
+        self._location = location
         self._every_bytes = self._threshold = every_bytes
-        self._process: subprocess.Popen[bytes] | None = None
+        self._thread = ThreadPoolExecutor(1, "snapshots")
+        self._running: tuple[int, Future[int]] | None = None  # the fork, and the snapshot's size
 
-    def attend(self, position: int) -> None:
-        """Starts a snapshot at the record if one is due, and notes how the last one ended."""
-        if self._process is not None:
-            if self._process.poll() is not None:
-                self._process.communicate()  # closes the pipe
-                self._finished(self._process.returncode)
-        elif self.pending_bytes >= self._threshold:
-            self.pending_bytes = 0
+    def is_due(self) -> bool:
+        """Also notes how the last one ended."""
+        if self._running is not None and self._running[1].done():
             try:
-                self._process = self._spawn(position)
-            except OSError as error:
-                self._finished(error)
+                # Larger states are saved less often, so that the total cost stays in step with the journal's size.
+                self._threshold = max(self._every_bytes, self._running[1].result())
+            except (UserError, OSError) as error:
+                self._note_failure(error)
+            self._end_fork()
+        return self._running is None and self.pending_bytes >= self._threshold
+
+    def start(self, state: State) -> None:
+        """The state must be exactly that of its position."""
+        self.pending_bytes = 0
+        try:
+            ours, theirs = socket.socketpair()
+            with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads
+                if not (fork := os.fork()):
+                    _encode_and_exit(state, theirs)
+        except OSError as error:
+            self._note_failure(error)
+        else:
+            self._running = fork, self._thread.submit(self._store, state.position, ours)
 
     def close(self) -> None:
-        if self._process is not None:
-            self._process.kill()
-            self._process.communicate()
-            self._process = None
+        self._end_fork()
+        self._thread.shutdown()
 
-    def _spawn(self, position: int) -> subprocess.Popen[bytes]:
-        command = [sys.executable, "-P", "-m", __name__]
-        this_build = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-        data, url, partition = self._store.location
-        task = json.dumps([str(data), position, url, partition])  # others can read a command line
-        environment = os.environ | {"PYTHONPATH": this_build, _TASK: task}
-        return subprocess.Popen(command, env=environment, stdin=subprocess.PIPE, start_new_session=True)
+    def _store(self, position: int, source: socket.socket) -> int:
+        with source, closing(open_store(self._location)) as store:
+            store.write_snapshot(position, _received_parts(source))
+            return store.snapshot_bytes(position)
 
-    def _finished(self, failure: int | OSError) -> None:
-        self._process = None
-        if failure:
-            self.failures += 1
-            log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", failure)
-            return
-        # Larger states are saved less often, so that the total cost stays in step with the journal's size.
-        with suppress(UserError, OSError):
-            self._threshold = max([self._every_bytes, *map(self._store.snapshot_bytes, self._store.snapshots()[:1])])
+    def _end_fork(self) -> None:
+        if self._running is not None:
+            fork, self._running = self._running[0], None
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(fork, signal.SIGKILL)
+                os.waitpid(fork, 0)
+
+    def _note_failure(self, error: Exception) -> None:
+        self.failures += 1
+        log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", error)
 
 
-def _end_with_the_venue() -> None:
-    """The venue holds the other end of standard input. Once it is gone, the folder may be someone else's."""
-    os.read(0, 1)
-    os._exit(1)
-
-
-if __name__ == "__main__":
-    threading.Thread(target=_end_with_the_venue, daemon=True).start()
-    os.nice(10)
-    gc.disable()
+def _encode_and_exit(state: State, sink: socket.socket) -> NoReturn:
     try:
-        folder, *rest = json.loads(os.environ[_TASK])
-        take_snapshot(Path(folder), *rest)
-    except (UserError, OSError) as problem:
-        sys.exit(f"wattgate: snapshot: {problem}")
+        gc.disable()
+        signal.set_wakeup_fd(-1)
+        # Or the members' connections and the journal's lock would stay open for as long as this takes.
+        os.closerange(0, sink.fileno())
+        os.closerange(sink.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
+        os.nice(5)
+        for part in snapshot_parts(state):
+            sink.sendall(len(part).to_bytes(_LENGTH_BYTES) + part)
+        sink.sendall(bytes(_LENGTH_BYTES))
+    finally:
+        os._exit(0)
+
+
+def _received_parts(source: socket.socket) -> Iterator[bytes]:
+    while size := int.from_bytes(_receive(source, _LENGTH_BYTES)):
+        yield _receive(source, size)
+
+
+def _receive(source: socket.socket, size: int) -> bytes:
+    """In one call if it can be, since each must win the interpreter back from the venue."""
+    data = b""
+    while len(data) < size:
+        if not (more := source.recv(size - len(data), socket.MSG_WAITALL)):
+            raise UserError("its process ended early, perhaps for lack of memory")
+        data += more
+    return data

@@ -3,18 +3,21 @@
 from collections.abc import Iterable, Iterator
 from datetime import date
 from itertools import islice
+from typing import Any
 
 from msgspec import Struct, msgpack
+from msgspec.structs import astuple
 
 from gateway.fix.records import Run
 from gateway.journal.records import AnyEvent
 from gateway.journal.sent import Chain
 from gateway.journal.state import State
-from gateway.venue.events import OrderEvent
+from gateway.venue.events import OrderEvent, Terms
 from gateway.venue.restore import resting_orders
 from gateway.venue.settings import Settings
 
-_ORDERS_PER_PART = 2000
+_ORDERS_PER_PART = 10_000
+_TERMS = OrderEvent.__struct_fields__.index("terms")
 
 
 class _Head(Struct, array_like=True, tag=1):
@@ -38,7 +41,10 @@ class _Chain(Struct, array_like=True, tag=2):
 
 
 class _Orders(Struct, array_like=True, tag=3):
-    orders: list[OrderEvent]
+    """Events, turned on their side. Terms cost most of the time to read, so each is stored once, and numbered."""
+
+    new_terms: list[Terms]
+    columns: list[list[Any]]
 
 
 class _SpentIds(Struct, array_like=True, tag=4):
@@ -64,10 +70,11 @@ def snapshot_parts(state: State) -> Iterator[bytes]:
 
 def restore_snapshot(state: State, parts: Iterable[bytes]) -> bool:
     """Into an empty state. False if the parts end early."""
+    terms: list[Terms] = []
     for part in map(_decoder.decode, parts):
         if isinstance(part, _End):
             return True
-        _restore(state, part)
+        _restore(state, part, terms)
     return False
 
 
@@ -86,9 +93,7 @@ def _parts(state: State) -> Iterator[_Part]:
     for user, chain in state.sent.chains.items():
         yield _Chain(user, chain.epoch, chain.last, chain.links, chain.mark_numbers, chain.mark_positions)
     yield _Events(state.exchange.foundations())
-    orders = resting_orders(state.venue)
-    while some := list(islice(orders, _ORDERS_PER_PART)):
-        yield _Orders(some)
+    yield from _order_parts(resting_orders(state.venue))
     yield _Events(state.exchange.state())
     for trader in directory.traders.values():
         if trader.spent.count:
@@ -96,7 +101,15 @@ def _parts(state: State) -> Iterator[_Part]:
     yield _End()
 
 
-def _restore(state: State, part: _Part) -> None:
+def _order_parts(orders: Iterator[OrderEvent]) -> Iterator[_Orders]:
+    numbers: dict[Terms, int] = {}
+    while rows := list(map(astuple, islice(orders, _ORDERS_PER_PART))):
+        columns, known = list(map(list, zip(*rows, strict=True))), len(numbers)
+        columns[_TERMS] = [numbers.setdefault(terms, len(numbers)) for terms in columns[_TERMS]]
+        yield _Orders(list(islice(reversed(numbers), len(numbers) - known))[::-1], columns)
+
+
+def _restore(state: State, part: _Part, terms: list[Terms]) -> None:
     directory, register = state.venue.directory, state.venue.register
     match part:
         case _Head():
@@ -110,7 +123,9 @@ def _restore(state: State, part: _Part) -> None:
             chain.last, chain.links = part.last, part.links
             chain.mark_numbers, chain.mark_positions = part.mark_numbers, part.mark_positions
         case _Orders():
-            for order in part.orders:
+            terms += part.new_terms
+            part.columns[_TERMS] = [terms[number] for number in part.columns[_TERMS]]
+            for order in map(OrderEvent, *part.columns):
                 state.restorer.put_back(order)
         case _Events():
             for event in part.events:

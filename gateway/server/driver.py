@@ -141,7 +141,7 @@ class Driver:
     def _tick(self) -> None:
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
         self.run(self.engine.tick)
-        self.run(self.engine.journal.attend)
+        self.run(self.engine.attend)
 
     def _fail(self, error: Exception) -> None:
         if not self.failure.done():

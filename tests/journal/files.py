@@ -57,7 +57,7 @@ class SmallRig(Rig):
 
         def attend():
             while not done.wait(0.05):
-                journal.attend()
+                journal.keep_alive()
                 journal.sync()
 
         with ThreadPoolExecutor(1) as pool:

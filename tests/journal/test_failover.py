@@ -154,7 +154,7 @@ def test_a_cancelled_wait_for_the_replica_is_not_acknowledged(tmp_path):
         ask("SELECT pg_reload_conf()")
 
         def is_cancelled():  # the setting takes a moment to reach every process
-            rig.engine.journal.attend()
+            rig.engine.journal.keep_alive()
             rig.engine.journal.poll()
             return ask("SELECT 1 FROM pg_stat_activity WHERE wait_event = 'SyncRep'")
 

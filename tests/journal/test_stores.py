@@ -8,7 +8,9 @@ from datetime import date, timedelta
 import pytest
 
 from gateway.errors import UserError
+from gateway.journal import snapshot_job
 from gateway.journal.reading import START
+from gateway.journal.snapshots import snapshot_parts
 from gateway.journal.store import open_store
 from tests.journal.files import SmallRig, names, rest_orders, resting
 from tests.simulation.poison import POISON, poisoned
@@ -102,11 +104,25 @@ def test_snapshots_are_taken_by_another_process_while_trading_goes_on(either):
     alpha, journal = either.log_on("ALPHA1"), either.engine.journal
     rest_orders(alpha, range(3))
     due_at, journal.snapshots.pending_bytes = journal.position, 1 << 60
-    journal.attend()
+    either.engine.attend()
     rest_orders(alpha, range(3, 6))
     assert wait_for(lambda: snapshots(either)) == [due_at]
     either.restart()
     assert resting(either) == names(range(6))
+
+
+def test_a_failed_snapshot_is_logged_and_harms_nothing(either, monkeypatch, caplog):
+    def run_out_of_memory(state):
+        yield next(snapshot_parts(state))
+        raise MemoryError
+
+    monkeypatch.setattr(snapshot_job, "snapshot_parts", run_out_of_memory)
+    alpha, job = either.log_on("ALPHA1"), either.engine.journal.snapshots
+    job.pending_bytes = 1 << 60
+    wait_for(lambda: either.engine.attend() or job.failures)
+    assert "A snapshot failed (its process ended early" in caplog.text
+    assert snapshots(either) == []
+    rest_orders(alpha, [0])
 
 
 def test_private_files_outlive_the_process(either):

@@ -4,6 +4,7 @@ A commit whose wait for the replica is cancelled succeeds with only a warning. S
 """
 
 import math
+import os
 import select
 import time
 from collections.abc import Callable, Sequence
@@ -63,6 +64,7 @@ class Connection:
 
     def __init__(self, url: str) -> None:
         self.name = describe(url)
+        self._process = os.getpid()
         try:
             self._connection = psycopg.connect(make_conninfo(**_DEFAULTS | _parse(url)))
         except (psycopg.Error, ValueError) as error:
@@ -78,7 +80,7 @@ class Connection:
         self.ask(_SETTINGS)
 
     def __del__(self) -> None:
-        if hasattr(self, "_connection"):
+        if hasattr(self, "_connection") and self._process == os.getpid():  # a fork must not say goodbye for us
             self.close()
 
     def is_usable(self) -> bool:
