@@ -1,0 +1,85 @@
+"""Says whose an order is to a user who did not enter it, in the standard fields of that user's version."""
+
+from typing import Final, final
+
+from msgspec.structs import replace
+
+from fix_specs.dictionary import Dictionary
+from gateway.entry.members import criteria
+from gateway.fix import tags
+from gateway.venue.events import OrderEvent, Party, Terms
+
+_QUALIFIERS: Final = {"algo": 22, "entity": 23, "lei": 23, "person": 24}
+_CAPACITIES: Final = {"DEAL": "P", "MTCH": "R", "AOTC": "A"}
+_MAX_REMEMBERED: Final = 4096
+
+
+@final
+class Retelling:
+    """The owner's own reports echo what it sent, which may be extensions, or of another version."""
+
+    def __init__(self) -> None:
+        self._terms: dict[tuple[bytes, Terms], Terms] = {}
+
+    def event(self, event: OrderEvent, dictionary: Dictionary) -> OrderEvent:
+        key = (dictionary.begin_string, event.terms)
+        terms = self._terms.get(key)
+        if terms is None:
+            if len(self._terms) >= _MAX_REMEMBERED:
+                self._terms.clear()
+            terms = self._terms[key] = retold(event.terms, dictionary)
+        return replace(event, terms=terms)
+
+
+def retold(terms: Terms, dictionary: Dictionary) -> Terms:
+    is_sp2 = bool(dictionary.application_version)
+    if dictionary.begin_string == b"FIX.4.2":
+        client = terms.attribution.client
+        echo = _field(tags.RULE80A, "P" if terms.attribution.capacity == "DEAL" else "A")
+        echo += b"" if client is None else _field(tags.CLIENT_ID, client.code)
+    else:
+        echo = parties(terms, is_sp2, "") + capacity(terms)
+    route = on_behalf_of(terms.member, terms.user)
+    return replace(terms, route=route, echo=echo, cancel_on_disconnect=is_sp2 and terms.cancel_on_disconnect)
+
+
+def on_behalf_of(member: str, user: str) -> bytes:
+    return _field(tags.ON_BEHALF_OF_COMP_ID, member) + _field(tags.ON_BEHALF_OF_SUB_ID, user)
+
+
+def capacity(terms: Terms) -> bytes:
+    return _field(tags.ORDER_CAPACITY, _CAPACITIES[terms.attribution.capacity])
+
+
+def parties(terms: Terms, is_sp2: bool, counterparty: str) -> bytes:
+    who = terms.attribution
+    entries = [named(terms.member, criteria.EXECUTING_FIRM), named(terms.user, criteria.ENTERING_TRADER)]
+    coded = {
+        criteria.CLIENT: who.client,
+        criteria.EXECUTING_TRADER: who.execution_maker,
+        criteria.DECISION_MAKER if is_sp2 else criteria.ORIGINATING_TRADER: who.decision_maker,
+    }
+    entries += [_coded(party, role, is_sp2) for role, party in coded.items() if party is not None and party.code]
+    if counterparty:
+        entries.append(named(counterparty, criteria.CONTRA_FIRM))
+    return group(entries)
+
+
+def group(entries: list[bytes]) -> bytes:
+    return _field(tags.NO_PARTY_IDS, str(len(entries))) + b"".join(entries)
+
+
+def named(name: str, role: int, source: str = "D") -> bytes:
+    return _field(tags.PARTY_ID, name) + _field(tags.PARTY_ID_SOURCE, source) + _field(tags.PARTY_ROLE, str(role))
+
+
+def _coded(party: Party, role: int, is_sp2: bool) -> bytes:
+    if not is_sp2:
+        return named(party.code, role)
+    qualifier = _QUALIFIERS.get(party.kind)
+    entry = named(party.code, role, "N" if party.kind == "lei" else "P")
+    return entry if qualifier is None else entry + _field(tags.PARTY_ROLE_QUALIFIER, str(qualifier))
+
+
+def _field(tag: int, value: str) -> bytes:
+    return f"{tag}={value}\x01".encode("latin-1")

@@ -1,0 +1,149 @@
+"""OrderStatusRequest and OrderMassStatusRequest."""
+
+from collections.abc import Iterator
+from typing import Final, final
+
+from msgspec.structs import replace
+from mypy_extensions import i64
+
+from gateway.entry.floor import Floor
+from gateway.entry.members import criteria
+from gateway.entry.members.answers import Answers, Reply, worded
+from gateway.entry.members.attribution import Retelling
+from gateway.entry.members.scope import Selection
+from gateway.entry.service import Desk
+from gateway.fix import tags
+from gateway.fix.message import Message
+from gateway.fix.writer import Writer
+from gateway.venue import events, refusal
+from gateway.venue.order import Order, Trader
+from gateway.venue.refusal import Refusal
+
+_ENDINGS: Final = {events.FILLED: b"2", events.WAS_CANCELLED: b"4", events.HAS_EXPIRED: b"C"}
+_REJECTED: Final = b"8"
+_REASONS: Final = {refusal.UNKNOWN_ORDER: 5, refusal.UNKNOWN_SYMBOL: 1}  # OrdRejReason (103)
+_SORTED_IN_A_STEP: Final = 10
+
+
+@final
+class OrderStatus:
+    def __init__(self, floor: Floor, answers: Answers) -> None:
+        self._floor = floor
+        self._answers = answers
+        self._retelling = Retelling()
+
+    def one(self, desk: Desk, message: Message) -> None:
+        if message.text(tags.CL_ORD_ID) == "*" or message.text(tags.ORDER_ID) == "*":
+            self.many(desk, message)
+            return
+        reply = Reply(desk, message, tags.ORD_STATUS_REQ_ID)
+        asked = b"790=%b\x01" % message.get(tags.ORD_STATUS_REQ_ID) if reply.id else b""
+        try:
+            trader, order_id = self._find(desk, message)
+        except Refusal as refused:
+            _send_refusal(reply, message, refused, asked)
+            return
+        order = self._floor.venue.register.own_order(trader, order_id)
+        if order is not None:
+            self._report(reply, order, asked)
+            return
+        quantity, filled, turnover = self._floor.exchange.members.ended.figures(order_id)
+        if (struck := self._floor.exchange.supervision.busts.struck_orders.get(order_id)) is not None:
+            quantity, filled, turnover = struck.quantity, struck.filled, struck.turnover
+        out = _start_bare(reply, message, _ENDINGS[trader.spent.status_of(order_id)], str(order_id), filled, turnover)
+        if quantity:
+            out.number(tags.ORDER_QTY, quantity)
+        out.raw(asked)
+        reply.send()
+
+    def many(self, desk: Desk, message: Message) -> None:
+        reply = Reply(desk, message, tags.MASS_STATUS_REQ_ID)
+        try:
+            selection = Selection(self._floor.venue.directory, desk.user, acts=False)
+            criteria.narrow(selection, message)
+            kind = message.text(tags.MASS_STATUS_REQ_TYPE)
+            if kind in ("", "8"):  # FIX 4.2's way, or by party
+                criteria.narrow_by_symbol(selection, message)
+            else:
+                criteria.narrow_by_kind(selection, message, kind)
+            self._answers.begin(desk.user, self._list(reply, selection), self._floor.venue.steady)
+        except Refusal as refused:
+            _send_refusal(reply, message, refused, _counted(reply, 0, 0) if reply.id else b"")
+
+    def _find(self, desk: Desk, message: Message) -> tuple[Trader, int]:
+        """A ClOrdID is one user's own, so the asking user's comes first."""
+        venue = self._floor.venue
+        selection = Selection(venue.directory, desk.user, acts=False)
+        name, number = message.text(tags.CL_ORD_ID), message.number(tags.ORDER_ID)
+        traders = [selection.trader]
+        if message.type == tags.ORDER_STATUS_REQUEST and (number > 0 or not selection.trader.may_trade):
+            traders += [each for each in venue.directory.traders.values() if each.firm.name in selection.members]
+        for trader in traders:
+            order_id = number if number > 0 else venue.register.order_id(trader, name)
+            if order_id and (venue.register.own_order(trader, order_id) or trader.spent.status_of(order_id)):
+                return trader, order_id
+        raise Refusal(refusal.UNKNOWN_ORDER, f"this user has no order {number if number > 0 else name} today")
+
+    def _list(self, reply: Reply, selection: Selection) -> Iterator[None]:
+        """The orders that were live when it began, each as it stands when its turn comes."""
+        chosen: dict[int, Order] = {}
+        for count, order in enumerate(selection.candidates(), 1):
+            if selection.takes_order(order):
+                chosen[order.id] = order
+            if count % _SORTED_IN_A_STEP == 0:
+                yield None
+        if not chosen:
+            out = _start_bare(reply, None, _REJECTED, "NONE", 0, 0)
+            out.raw(_counted(reply, 0, 0))
+            reply.send()
+        for place, order_id in enumerate(sorted(chosen), 1):
+            order = self._floor.venue.register.live.get(order_id) or chosen[order_id]
+            self._report(reply, order, _counted(reply, place, len(chosen)))
+            yield None
+
+    def _report(self, reply: Reply, order: Order, more: bytes) -> None:
+        desk = reply.desk
+        event, route = order.event(0, events.ACCEPTED), reply.route
+        if not order.is_live and order.remaining:
+            has_expired = order.trader.spent.status_of(order.id) == events.HAS_EXPIRED
+            event = replace(event, kind=events.EXPIRED if has_expired else events.CANCELLED)
+        if order.trader.name != desk.user:
+            event = self._retelling.event(event, desk.session.dictionary)
+            route = event.terms.route
+        desk.reporter.report_status(event, route, more)
+
+
+def _counted(reply: Reply, place: int, total: int) -> bytes:
+    """FIX 4.2 has no field for the count."""
+    if not reply.id:
+        return b"58=status: %d of %d%b\x01" % (place, total, b", the last" if place == total else b"")
+    return f"584={reply.id}\x01911={total}\x01912={'Y' if place == total else 'N'}\x01".encode("latin-1")
+
+
+def _send_refusal(reply: Reply, message: Message, refused: Refusal, more: bytes) -> None:
+    out = _start_bare(reply, message, _REJECTED, "NONE", 0, 0)
+    reasons = [_REASONS.get(refused.code, 99), 0]
+    out.number(tags.ORD_REJ_REASON, reply.desk.reporter.first_allowed(tags.ORD_REJ_REASON, reasons))
+    out.raw(more)
+    out.text(worded(refused))
+    reply.send()
+
+
+def _start_bare(
+    reply: Reply, asked: Message | None, status: bytes, order_id: str, filled: i64, turnover: i64
+) -> Writer:
+    """Of an order whose terms are not known: the request's stand in for them."""
+    out = reply.desk.reporter.start_report(reply.route, 0, status if reply.is_42 else b"I", status, b"3")
+    out.string(tags.ORDER_ID, order_id)
+    write_echo(out, asked)
+    out.number(tags.LEAVES_QTY, 0)
+    out.number(tags.CUM_QTY, filled)
+    out.millionths(tags.AVG_PX, (turnover + filled // 2) // filled if filled else 0)
+    return out
+
+
+def write_echo(out: Writer, asked: Message | None, with_id: bool = True) -> None:
+    if with_id and asked is not None and asked.has(tags.CL_ORD_ID):
+        out.field(tags.CL_ORD_ID, asked.get(tags.CL_ORD_ID))
+    out.string(tags.SYMBOL, (asked is not None and asked.text(tags.SYMBOL)) or criteria.NOT_APPLICABLE)
+    out.string(tags.SIDE, (asked is not None and asked.text(tags.SIDE)) or "7")

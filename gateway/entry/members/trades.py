@@ -1,0 +1,168 @@
+"""TradeCaptureReportRequest: the day's trades, and those to come."""
+
+from collections.abc import Iterator
+from typing import Final, final
+
+from gateway.entry.floor import Floor
+from gateway.entry.members import criteria, trade_reports
+from gateway.entry.members.answers import Answers, Reply, worded
+from gateway.entry.members.scope import Selection
+from gateway.entry.service import Desk
+from gateway.fix import tags
+from gateway.fix.clock import SECOND
+from gateway.fix.message import Message
+from gateway.fix.values import read_seconds
+from gateway.venue import events, refusal
+from gateway.venue.events import Trade
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+
+MAX_SUBSCRIPTIONS: Final = 8  # of one user
+
+_UNMATCHED: Final = 2  # TradeRequestType (569)
+_ACCEPTED: Final = 0  # TradeRequestStatus (750)
+_COMPLETED: Final = 1
+_REJECTED: Final = 2
+_RESULTS: Final = {refusal.UNKNOWN_SYMBOL: 1, refusal.NOT_PERMITTED: 9}  # TradeRequestResult (749)
+_SEARCHED_IN_A_STEP: Final = 4
+
+
+@final
+class _Query:
+    def __init__(self, reply: Reply, message: Message) -> None:
+        self.reply = reply
+        self.kind = message.number(tags.TRADE_REQUEST_TYPE)
+        self.trade_id = message.text(tags.TRADE_ID) or message.text(tags.TRD_MATCH_ID)
+        self.trade_id = self.trade_id or message.text(tags.SECONDARY_EXEC_ID)
+        self.exec_id = message.text(tags.EXEC_ID)
+        self.order_id = message.text(tags.ORDER_ID)
+        self.client_order_id = message.text(tags.CL_ORD_ID)
+        self.trade_type = message.number(tags.TRD_TYPE)
+        # From and to, in whole seconds
+        self.times = [read_seconds(message.frame, message.starts[at]) for at in _places(message, tags.TRANSACT_TIME)]
+
+    def sides(self, selection: Selection, trade: Trade) -> list[bool]:
+        """Those that it asks for: True is the buyer's."""
+        second, times = trade.time // SECOND, self.times
+        if (times and second < times[0]) or (len(times) > 1 and second > times[1]):
+            return []
+        if self.trade_id not in ("", str(trade.id)) or self.trade_type not in (
+            -1,
+            int(trade.kind == events.REGISTERED),
+        ):
+            return []
+        return [
+            buys
+            for buys, side in ((True, trade.buyer), (False, trade.seller))
+            if selection.takes(side.terms, trade.symbol, buys)
+            and self.exec_id in ("", str(side.number))
+            and self.order_id in ("", str(side.order_id))
+            and self.client_order_id in ("", side.client_order_id)
+        ]
+
+
+@final
+class TradeCapture:
+    def __init__(self, floor: Floor, answers: Answers) -> None:
+        self.subscriptions: dict[str, dict[str, tuple[_Query, Selection]]] = {}  # by user and request
+        self._floor = floor
+        self._answers = answers
+
+    def request(self, desk: Desk, message: Message) -> None:
+        query = _Query(Reply(desk, message, tags.TRADE_REQUEST_ID), message)
+        if query.kind > _UNMATCHED:
+            _acknowledge(query, _REJECTED, 8, "unsupported: TradeRequestType (569) must be 0, 1 or 2", 0)
+            return
+        try:
+            selection = Selection(self._floor.venue.directory, desk.user, acts=False)
+            if message.text(tags.SUBSCRIPTION_REQUEST_TYPE) == "2":
+                self._unsubscribe(query)
+            else:
+                self._begin(query, selection, message)
+        except Refusal as refused:
+            _acknowledge(query, _REJECTED, _RESULTS.get(refused.code, 99), worded(refused), 0)
+
+    def happened(self, trade: Trade, is_busted: bool) -> None:
+        for subscriptions in self.subscriptions.values():
+            for query, selection in subscriptions.values():
+                for buys in query.sides(selection, trade):
+                    more = b"568=%b\x01325=Y\x01" % query.reply.id.encode("latin-1")
+                    self._send(query, trade, buys, is_busted, more)
+
+    def _begin(self, query: _Query, selection: Selection, message: Message) -> None:
+        venue, user = self._floor.venue, query.reply.desk.user
+        criteria.narrow(selection, message)
+        criteria.narrow_by_symbol(selection, message)
+        for at in _places(message, tags.TRADE_DATE) + _places(message, tags.CLEARING_BUSINESS_DATE):
+            criteria.check_day(venue, message.value_at(at).decode())
+        subscribes = message.text(tags.SUBSCRIPTION_REQUEST_TYPE) == "1"
+        held = self.subscriptions.get(user, {})
+        if subscribes and (query.kind == _UNMATCHED or query.reply.id in held or len(held) >= MAX_SUBSCRIPTIONS):
+            raise Refusal(
+                UNSUPPORTED, f"a user may have {MAX_SUBSCRIPTIONS} subscriptions to trades, each with its own id"
+            )
+        if query.kind == _UNMATCHED:
+            self._answers.begin(user, self._list_unmatched(query, selection), venue.steady)
+        else:
+            self._answers.begin(user, self._list(query, selection, venue.trades.ids(), subscribes), venue.steady)
+        if subscribes:
+            self.subscriptions.setdefault(user, held)[query.reply.id] = (query, selection)
+
+    def _unsubscribe(self, query: _Query) -> None:
+        user = query.reply.desk.user
+        if self.subscriptions.get(user, {}).pop(query.reply.id, None) is None:
+            raise Refusal(UNSUPPORTED, f"{query.reply.id} is not a subscription of this user")
+        if not self.subscriptions[user]:
+            del self.subscriptions[user]
+        _acknowledge(query, _COMPLETED, 0, "", 0)
+
+    def _list(self, query: _Query, selection: Selection, ids: range, subscribes: bool) -> Iterator[None]:
+        found: list[int] = []  # a trade's id for its buyer, and minus that for its seller
+        for trade_id in ids:
+            trade = self._floor.venue.trades.get(trade_id)
+            if trade is not None:
+                found += [trade_id if buys else -trade_id for buys in query.sides(selection, trade)]
+            if trade_id % _SEARCHED_IN_A_STEP == 0:
+                yield None
+        _acknowledge(query, _ACCEPTED if found or subscribes else _COMPLETED, 0, "", len(found))
+        for place, signed_id in enumerate(found, 1):
+            trades = self._floor.venue.trades
+            trade = trades.get(abs(signed_id))
+            if trade is None:
+                _acknowledge(query, _REJECTED, 99, "unsupported: the trading day has ended", 0)
+                return
+            self._send(query, trade, signed_id > 0, trade.id in trades.busted, _counted(query, place, len(found)))
+            yield None
+
+    def _list_unmatched(self, query: _Query, selection: Selection) -> Iterator[None]:
+        waiting = self._floor.exchange.members.registrations.involving(selection.members)
+        found = [each for each in waiting if selection.symbols is None or each.terms.symbol in selection.symbols]
+        _acknowledge(query, _ACCEPTED if found else _COMPLETED, 0, "", len(found))
+        for place, report in enumerate(found, 1):
+            is_own, more = report.terms.member in selection.members, _counted(query, place, len(found))
+            kind = trade_reports.SUBMIT if is_own else trade_reports.ALLEGED
+            trade_reports.send_unmatched(query.reply.desk, query.reply.route, report, is_own, kind, more)
+            yield None
+
+    def _send(self, query: _Query, trade: Trade, buys: bool, is_busted: bool, more: bytes) -> None:
+        reply, day = query.reply, criteria.fix_date(self._floor.venue)
+        trade_reports.send_trade(reply.desk, reply.route, trade, buys, day, is_busted, more)
+
+
+def _places(message: Message, tag: int) -> list[int]:
+    return [at for at in range(int(message.count)) if message.tags[at] == tag]
+
+
+def _counted(query: _Query, place: int, total: int) -> bytes:
+    return f"568={query.reply.id}\x01748={total}\x01912={'Y' if place == total else 'N'}\x01".encode("latin-1")
+
+
+def _acknowledge(query: _Query, status: int, result: int, text: str, total: int) -> None:
+    out = query.reply.start(tags.TRADE_CAPTURE_REPORT_REQUEST_ACK)
+    out.string(tags.TRADE_REQUEST_ID, query.reply.id)
+    out.number(tags.TRADE_REQUEST_TYPE, query.kind)
+    out.number(tags.TOT_NUM_TRADE_REPORTS, total)
+    out.number(tags.TRADE_REQUEST_RESULT, result)
+    out.number(tags.TRADE_REQUEST_STATUS, status)
+    out.string(tags.SYMBOL, criteria.NOT_APPLICABLE)
+    out.text(text)
+    query.reply.send()
