@@ -50,6 +50,8 @@ class Copies:
 
     def rejection(self, event: Rejection) -> None:
         for desk in self.desks.get(event.member, []):
+            if desk.user == event.user:
+                continue
             if event.request == events.NEW:
                 _copy_order_reject(desk, event)
             else:
