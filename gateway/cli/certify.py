@@ -2,6 +2,7 @@
 
 import click
 
+from gateway.cli.certify_member import member
 from gateway.cli.certify_venue import venue
 
 
@@ -10,4 +11,5 @@ def certify() -> None:
     """Test a member's FIX application, or a venue against its rulebook."""
 
 
+certify.add_command(member)
 certify.add_command(venue)

@@ -14,13 +14,17 @@ DEFAULT_ADDRESS = "127.0.0.1:9878"
 VERSIONS = ("FIX.4.2", "FIX.4.4", "FIXT.1.1")
 
 
-def address(_: click.Context, __: click.Parameter, text: str | None) -> tuple[str, int] | None:
+def address(_: object, __: object, text: str | None, lowest_port: int = 1) -> tuple[str, int] | None:
     if text is None:
         return None
     match = re.fullmatch(r"(?:([^\s:]+)|\[([^\s\]]+)\]):([0-9]{1,5})", text)
-    if match is None or not 0 < int(match[3]) < 1 << 16:
+    if match is None or not lowest_port <= int(match[3]) < 1 << 16:
         raise click.BadParameter(f"write a host and a port, like {DEFAULT_ADDRESS}")
     return match[1] or match[2], int(match[3])
+
+
+def listen_address(_: object, __: object, text: str) -> tuple[str, int] | None:
+    return address(_, __, text, lowest_port=0)
 
 
 def name(_: object, __: object, text: str | None) -> str | None:

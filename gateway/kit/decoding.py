@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from gateway.kit.logs import SOH, Entry
-from gateway.kit.names import SECRET_TAGS, Names, documents_for, masked
+from gateway.kit.names import SECRET_TAGS, Names, documents_for, family, masked
 
 _MAX_REMEMBERED = 20_000  # fields of each version: most of a log's repeat
 _MAX_REMEMBERED_BYTES = 64
@@ -33,10 +33,10 @@ class Decoder:
         return f"{head}\n{faults}{''.join(shown)}\n"
 
     def _version(self, version: str) -> tuple[Names, dict[bytes, str]]:
-        family = "FIX.4.2" if version < "FIX.4.3" else "FIX.4.4" if version < "FIX.5" else "FIXT.1.1"
-        if family not in self._versions:
-            self._versions[family] = Names([*documents_for(family), *self._dictionaries]), {}
-        return self._versions[family]
+        version = family(version)
+        if version not in self._versions:
+            self._versions[version] = Names([*documents_for(version), *self._dictionaries]), {}
+        return self._versions[version]
 
     def _fields(self, frame: bytes) -> Iterator[bytes]:
         """A data field may hold SOH, and the field before it says how long it is."""

@@ -59,12 +59,21 @@ class Names:
 
 def documents_for(version: str) -> list[str]:
     """All of ours, since any version may carry a later one's fields; its own come last."""
-    own = ("FIXT.1.1", "FIX.5.0SP2") if version.startswith(("FIXT", "FIX.5")) else (version,)
+    own = ("FIXT.1.1", "FIX.5.0SP2") if version == "FIXT.1.1" else (version,)
     return [fix_specs.dictionary_xml(each) for each in sorted(fix_specs.DICTIONARIES, key=own.__contains__)]
 
 
-@cache
+def family(version: str) -> str:
+    """The nearest of the versions that we know."""
+    return "FIX.4.2" if "FIX" < version < "FIX.4.3" else "FIX.4.4" if version < "FIX.5" else "FIXT.1.1"
+
+
 def names_for(version: str = "FIX.4.4") -> Names:
+    return _names(family(version))
+
+
+@cache
+def _names(version: str) -> Names:
     return Names(documents_for(version))
 
 

@@ -23,7 +23,7 @@ MAX_CONNECTIONS = 64
 _TIMES = re.compile(rb"(?<=\x01)(52|122)=([0-9]{8}-[0-9]{2}:[0-9]{2}:[0-9]{2})")
 
 
-@dataclass
+@dataclass(eq=False)
 class Passage:
     number: int  # its place in the record
     time: float
@@ -44,6 +44,15 @@ class Passage:
     def kind(self) -> str:
         return self.message[35]
 
+    def lose(self) -> bytes:
+        self.is_lost, self.note = True, "the test lost it on the way"
+        return b""
+
+    def replace(self, frame: bytes) -> None:
+        """The record then has what the other side got."""
+        self.frame = frame
+        self.__dict__.pop("message", None)
+
 
 Rule = Callable[[Passage], bytes | None]  # what to pass on in its place; None: as it is
 
@@ -53,7 +62,7 @@ class Tap:
         self.record: list[Passage] = []
         self.is_full = False
         self.rule: Rule | None = None
-        self.changed = threading.Condition()  # held while a message is recorded and ruled on
+        self.lock = threading.RLock()  # held while a message is recorded and ruled on
         self.admitting = threading.Event()  # while it is clear, a new connection waits
         self.admitting.set()
         self._venue = venue
@@ -73,10 +82,11 @@ class Tap:
     def is_connected(self) -> bool:
         return bool(self._lines)
 
-    def inject(self, frame: bytes, to_member: bool) -> None:
-        for line in self._lines[-1:]:
-            with suppress(OSError), self._writing[to_member]:
-                line[not to_member].sendall(self._shifted(frame, to_member))
+    def inject(self, frame: bytes) -> None:
+        """To the venue, as if from the member."""
+        for _, venue in self._lines[-1:]:
+            with suppress(OSError), self._writing[False]:
+                venue.sendall(self._shifted(frame, to_member=False))
 
     def cut(self) -> None:
         for end in [end for line in self._lines for end in line]:
@@ -109,9 +119,7 @@ class Tap:
             inward.start()
             self._pump(venue, member, True)
             inward.join(2)
-            with self.changed:
-                self._lines.remove((member, venue))
-                self.changed.notify_all()
+            self._lines.remove((member, venue))
 
     def _pump(self, source: socket.socket, sink: socket.socket, to_member: bool) -> None:
         splitter = Splitter()
@@ -124,15 +132,13 @@ class Tap:
             sink.shutdown(socket.SHUT_WR)
 
     def _pass(self, frame: bytes, to_member: bool) -> bytes:
-        with self.changed:
+        with self.lock:
             passage = Passage(len(self.record), time.time(), not to_member, frame)
             passed = None if self.rule is None else self.rule(passage)
-            passage.is_lost = passed == b""
             self._recorded_bytes += len(frame)
             self.is_full = self._recorded_bytes > MAX_RECORDED_BYTES
             if not self.is_full:
                 self.record.append(passage)
-            self.changed.notify_all()
         return frame if passed is None else passed
 
     def _shifted(self, frame: bytes, to_member: bool) -> bytes:

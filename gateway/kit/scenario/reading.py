@@ -154,6 +154,7 @@ class _Reader:
 
     def _set(self, line: str) -> None:
         key, equals, value = (part.strip() for part in line.partition("="))
+        value = "" if value.startswith("#") else value
         try:
             tomllib.loads(f"{key} {equals} {value or 0}")
         except (tomllib.TOMLDecodeError, RecursionError):

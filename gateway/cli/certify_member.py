@@ -1,0 +1,163 @@
+"""`wattgate certify member`."""
+
+import os
+import re
+import shlex
+import sys
+from contextlib import ExitStack, closing
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+
+import click
+
+from gateway.cli.certify_venue import show_result
+from gateway.cli.connecting import PASSWORD_VARIABLE, VERSIONS, assignments, listen_address, name, price
+from gateway.kit.member.application import Application
+from gateway.kit.member.checklist import CHECKLIST, Step, take_steps
+from gateway.kit.member.exam import Exam
+from gateway.kit.member.market import QUOTER, TAKER, Market
+from gateway.kit.member.report import render
+from gateway.kit.plan import CODES, COMP_ID, DEFAULT_RULEBOOK, Plan, member_of, read_rulebook, some_month, toml
+from gateway.kit.results import Result, summary, write_junit
+from gateway.kit.sandbox import Host, clear_of_midnight
+from gateway.kit.tap import Tap
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_LABELS = {
+    "host": "Host",
+    "port": "Port",
+    "fix": "BeginString",
+    "comp_id": "TargetCompID",
+    "user": "SenderCompID, Username",
+    "password": "Password",
+    "account": "Account",
+    "symbol": "Symbol",
+    "price": "Settlement price",
+    "algo_id": "Algo ID",
+    "throttle": "Orders a second",
+    "rulebook": "Rulebook",
+    "started": "Started",
+}
+_PERSON_PATIENCE = 600
+
+
+@click.command(context_settings={"show_default": True})
+@click.option("--run", metavar="COMMAND", help="Start the application, with the details in $WATTGATE_HOST and so on.")
+@click.option("--listen", metavar="HOST:PORT", default="127.0.0.1:0", callback=listen_address, help="0: a free port.")
+@click.option("--user", metavar="NAME", default="ALPHA1", callback=name, help="The SenderCompID and Username.")
+@click.option("--fix", type=click.Choice(VERSIONS), default="FIX.4.4", help="The application's version.")
+@click.option("--algo-id", metavar="CODE", default="7001", callback=name, help="The algorithm's short code.")
+@click.option(
+    "--code", "codes", metavar="CODE=person|entity|algo", multiple=True, callback=assignments, help="Another."
+)
+@click.option("--account", metavar="NAME", default="A1", callback=name, help="The member's account.")
+@click.option("--rulebook", metavar="NAME", default=DEFAULT_RULEBOOK, help="A built-in one, or a TOML file.")
+@click.option("--symbol", metavar="SYMBOL", callback=name, help="The contract. Default: a month ahead.")
+@click.option("--price", metavar="PRICE", default="100.00", callback=price, help="Its settlement price.")
+@click.option("--throttle", metavar="N", type=click.IntRange(1, 100_000), help="In place of the rulebook's.")
+@click.option("--skip", metavar="STEP", multiple=True, type=click.Choice([step.name for step in CHECKLIST[1:]]))
+@click.option("--timeout", metavar="SECONDS", type=click.FloatRange(0.1, 3600), help="For each thing awaited: 30.")
+@click.option("--report", metavar="FILE", type=_FILE, default="certify-member.html", help="The HTML report.")
+@click.option("--junit", metavar="FILE", type=_FILE, help="The JUnit XML. Default: beside the report.")
+def member(
+    run: str | None,
+    listen: tuple[str, int],
+    user: str,
+    fix: str,
+    algo_id: str,
+    codes: dict[str, str],
+    account: str,
+    rulebook: str,
+    symbol: str | None,
+    price: Decimal,
+    throttle: int | None,
+    skip: tuple[str, ...],
+    timeout: float | None,
+    report: Path,
+    junit: Path | None,
+) -> int:
+    """Lead a member's FIX application through the conformance test.
+
+    It starts a throwaway venue, prints how to connect, and plays the other side. The password is
+    $WATTGATE_PASSWORD, or else a fresh one. Status 1 if a step fails.
+    """
+    command, junit = _split(run), junit or report.with_suffix(".xml")
+    _check(user, [algo_id, *codes], codes, [report, junit])
+    symbol = symbol or some_month(rulebook, datetime.now(UTC))
+    plan = Plan(rulebook, [symbol], [(None, symbol, f"{price:f}")], {user: fix, QUOTER: "FIX.4.4", TAKER: "FIX.4.4"})
+    plan.codes = CODES | codes | {algo_id: "algo"}
+    tick, throttle = _figures(rulebook, throttle)
+    own = f"members.{toml(member_of(user))}"
+    plan.settings = {f"{own}.accounts": toml([account]), f"{own}.throttle": toml(throttle)}
+    plan.settings[f"members.{member_of(QUOTER)}.throttle"] = toml(100_000)
+    facts = {"fix": fix, "comp_id": COMP_ID, "user": user, "account": account, "symbol": symbol, "price": f"{price:f}"}
+    facts |= {"algo_id": algo_id, "throttle": str(throttle), "rulebook": rulebook}
+    with ExitStack() as stack:
+        host = stack.enter_context(closing(Host()))
+        venue = stack.enter_context(
+            host.venue(plan, clear_of_midnight(), password=os.environ.get(PASSWORD_VARIABLE, ""))
+        )
+        market = stack.enter_context(closing(Market(venue, symbol, price, tick)))
+        tap = stack.enter_context(closing(Tap(venue, *listen)))
+        application = stack.enter_context(closing(Application()))
+        exam = Exam(venue, tap, market, application, user, algo_id, timeout or 30)
+        exam.logon_patience = 0 if command or timeout else _PERSON_PATIENCE
+        details = {"host": tap.host, "port": str(tap.port), "password": venue.password} | facts
+        _welcome(details, shows_password=not command and not os.environ.get(PASSWORD_VARIABLE))
+        facts["started"] = f"{datetime.now(UTC):%Y-%m-%d %H:%M:%S} UTC"
+        if command:
+            application.start(
+                command, {f"WATTGATE_{key.upper()}": details[key] for key in details}, report.with_suffix(".log")
+            )
+        results = _examine(exam, skip)
+    report.write_text(render(results, {_LABELS[key]: value for key, value in facts.items()}, tap.record), "utf-8")
+    write_junit(junit, "certify member", results, facts)
+    output = f", and the application's output in {report.with_suffix('.log')}" if command else ""
+    click.echo(f"The report is in {report} and {junit}{output}", err=True)
+    click.echo(summary(results))
+    return int(any(result.verdict == "failed" for result in results))
+
+
+def _split(run: str | None) -> list[str]:
+    try:
+        return shlex.split(run or "")
+    except ValueError as error:
+        raise click.UsageError(f"--run: {error}") from None
+
+
+def _check(user: str, names: list[str], codes: dict[str, str], files: list[Path]) -> None:
+    if member_of(user) == member_of(QUOTER):
+        raise click.UsageError(f"--user: {member_of(QUOTER)} is the test's own member; choose another name")
+    if not all(re.fullmatch("[A-Za-z0-9]+", each) for each in names) or {*codes.values()} - {*CODES.values()}:
+        raise click.UsageError("A short code is letters and digits, and its kind person, entity or algo")
+    for file in files:
+        if not file.absolute().parent.is_dir():
+            raise click.UsageError(f"There is no folder {file.parent} for the report")
+
+
+def _figures(rulebook: str, throttle: int | None) -> tuple[Decimal, int]:
+    match read_rulebook(rulebook):
+        case {"price": {"tick": tick}, "throttle": int(usual)}:
+            return Decimal(str(tick)), throttle or usual
+    raise click.UsageError(f"--rulebook: {rulebook} has no price.tick or no throttle")
+
+
+def _welcome(details: dict[str, str], shows_password: bool) -> None:
+    shown = details if shows_password else details | {"password": f"as in ${PASSWORD_VARIABLE}"}
+    lines = [f"  {label:24} {shown[key]}" for key, label in _LABELS.items() if key in shown]
+    click.echo("\n".join(["A test venue is open:", "", *lines, ""]))
+
+
+def _examine(exam: Exam, skipped: tuple[str, ...]) -> list[Result]:
+    def announce(step: Step) -> None:
+        if not exam.application.is_ours or sys.stdout.isatty():
+            click.echo(f"{'now':7} {step.name:17} {step.title}")
+
+    results = []
+    for result in take_steps(exam, skipped, announce):
+        if sys.stdout.isatty() and result.verdict != "skipped":
+            click.echo("\x1b[F\x1b[K", nl=False)  # in place of the announcement
+        show_result(result, f"{result.name:17} {result.detail if result.verdict == 'passed' else result.title}")
+        results.append(result)
+    return results

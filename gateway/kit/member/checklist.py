@@ -1,0 +1,74 @@
+"""The steps, in their order, and how they are taken."""
+
+import time
+from collections.abc import Callable, Collection, Iterator
+from typing import NamedTuple
+
+from gateway.kit.member import market_steps, order_steps, reviews, session_steps
+from gateway.kit.member.exam import Exam, Failed
+from gateway.kit.results import Result
+
+_LAST_MESSAGES = 6
+
+
+class Step(NamedTuple):
+    name: str
+    take: Callable[[Exam], str]
+    title: str  # what the application is to do
+    needs_session: bool = True
+
+
+CHECKLIST = (
+    Step("logon", session_steps.logon, "Log on", needs_session=False),
+    Step("heartbeats", session_steps.heartbeats, "Answer a TestRequest, and send heartbeats"),
+    Step("new", order_steps.new, "Enter a limit order that rests, and another whenever one is gone"),
+    Step("replace", order_steps.replace, "Replace an order"),
+    Step("partial-fill", order_steps.partial_fill, "Take a partial fill, then a full one"),
+    Step("gap", session_steps.gap, "Notice a lost message, and ask for it"),
+    Step("resend", session_steps.resend, "Answer a ResendRequest"),
+    Step("disconnect", session_steps.disconnect, "Log on again after a cut line, and fetch the fills that waited"),
+    Step("order-reject", order_steps.order_reject, "Enter an order, and take its rejection"),
+    Step("cancel-reject", order_steps.cancel_reject, "Replace or cancel an order, and take an OrderCancelReject"),
+    Step("session-reject", order_steps.session_reject, "Enter an order, and take a Reject"),
+    Step("business-reject", order_steps.business_reject, "Enter an order, and take a BusinessMessageReject"),
+    Step("bust", order_steps.bust, "Take the cancellation of a trade"),
+    Step("halt", market_steps.halt, "Hold back during a halt, and trade after it"),
+    Step("fast-market", market_steps.fast_market, "Stay orderly while the price races"),
+    Step("one-sided-market", market_steps.one_sided_market, "Stay orderly when a side of the book is empty"),
+    Step("kill", market_steps.kill, "Hold back after the venue's kill switch"),
+    Step("cancel", order_steps.cancel, "Cancel an order"),
+    Step("logout", session_steps.logout, "Log out", needs_session=False),
+    Step("order-ids", reviews.order_ids, "Never use a ClOrdID twice", needs_session=False),
+    Step("mifir", reviews.mifir, "Send valid MiFIR data", needs_session=False),
+    Step("algo-id", reviews.algo_id, "Put the Algo ID on every order", needs_session=False),
+    Step("throttle", reviews.throttle, "Stay under the throttle", needs_session=False),
+)
+
+
+def take_steps(exam: Exam, skipped: Collection[str], announce: Callable[[Step], None]) -> Iterator[Result]:
+    obstacle = ""
+    for step in CHECKLIST:
+        result = Result("certify member", step.name, step.title, "skipped")
+        if step.name in skipped:
+            result.detail = "left out by --skip"
+        elif obstacle and (step.needs_session or step.name == "logout" or not exam.has_logged_on):
+            result.detail = obstacle
+        else:
+            announce(step)
+            _take(exam, step, result)
+            if result.verdict == "failed" and not exam.is_logged_on:
+                obstacle = obstacle or f"the application was not logged on after the step `{step.name}`"
+        yield result
+
+
+def _take(exam: Exam, step: Step, result: Result) -> None:
+    started, since, exam.evidence = time.monotonic(), exam.mark(), []
+    try:
+        if step.needs_session:
+            exam.wait_until("the application to log on again", lambda: exam.is_logged_on)
+        result.verdict, result.detail = "passed", step.take(exam)
+    except Failed as failure:
+        result.verdict, result.detail = "failed", str(failure)
+        exam.evidence += failure.evidence or exam.record[since:][-_LAST_MESSAGES:]
+    result.evidence = [exam.record[number] for number in sorted({each.number for each in exam.evidence})]
+    result.seconds = time.monotonic() - started
