@@ -34,11 +34,11 @@ class _Host:
             return self._ahead, self._steady_ahead
         return time.time_ns() + self._ahead, time.monotonic_ns() + self._steady_ahead
 
-    async def start(self, folder: str, ahead: int, stands_still: bool) -> int:
+    async def start(self, folder: str, ahead: int, stands_still: bool) -> tuple[int, int]:
         self._folder, self._stands_still = Path(folder), stands_still
         self._ahead, self._steady_ahead = ahead, 10**12
         self._server = await self._stack.enter_async_context(running(load_folder(self._folder), self._now))
-        return self._server.fix.port
+        return self._server.fix.port, self._server.http.port
 
     async def advance(self, by: int, steady_by: int) -> None:
         self._ahead += by

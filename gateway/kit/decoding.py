@@ -1,5 +1,6 @@
 """Writes a log's messages out with the names of their fields and values."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from gateway.kit.logs import SOH, Entry
@@ -16,11 +17,12 @@ class Decoder:
         self._is_brief = is_brief
         self._versions: dict[str, tuple[Names, dict[bytes, str]]] = {}
         self._data_tags = {tag for tag, field in self._version("FIX.4.4")[0].fields.items() if field.is_data}
+        self._has_data = re.compile(rb"\x01(?:%b)=" % b"|".join(b"%d" % tag for tag in self._data_tags)).search
 
     def show(self, entry: Entry) -> str:
         names, remembered = self._version(entry.version)
         frame = entry.frame
-        fields = self._fields(frame)
+        fields = self._fields(frame) if self._has_data(frame) else frame[:-1].split(SOH)
         shown = [remembered.get(field) or self._show_field(field, names, remembered) for field in fields]
         parties = f"{masked(_find(frame, b'49'))} -> {masked(_find(frame, b'56'))}"
         prefix = masked(_text(entry.prefix).replace("\t", " ").strip(" :|,;\"'\ufeff\x01"))

@@ -10,12 +10,14 @@ import secrets
 import select
 import subprocess
 import sys
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime, timedelta
+from http.client import HTTPConnection
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
+from urllib.parse import quote
 
 from gateway.errors import UserError
 from gateway.kit.client import Login
@@ -90,9 +92,13 @@ class Sandbox:
         self.ahead = timedelta() if start is None else start - self._origin()
         write_folder(folder, plan, password, self.now().astimezone(TIME_ZONE).date())
         try:
-            self.port: int = host.ask("start", folder=str(folder), ahead=_nanos(self.ahead), stands_still=stands_still)
+            ports: list[int] = host.ask(
+                "start", folder=str(folder), ahead=_nanos(self.ahead), stands_still=stands_still
+            )
         except UserError as error:
             raise UserError(f"the throwaway venue cannot start: {str(error).replace(f'{folder}/', '')}") from None
+
+        self.port, self._http_port = ports
 
     def now(self) -> datetime:
         return self._origin() + self.ahead
@@ -111,6 +117,23 @@ class Sandbox:
     def operate(self, words: Sequence[str]) -> str:
         """Does what `wattgate ctl` would, and returns what it would print."""
         return str(self._host.ask("ctl", words=list(words)))
+
+    def call(self, user: str, action: Sequence[str], parameters: Mapping[str, str]) -> str:
+        """An action of the HTTP API, as a user with a role of its own."""
+        token = self._post("/api/login", {"user": user, "password": self.password})["token"]
+        path = "/api/actions/" + "/".join(quote(word, safe="") for word in action)
+        answer = self._post(path, {"reason": "conformance test", **parameters}, Authorization=f"Bearer {token}")
+        return "\n".join([answer["message"], *(",".join(map(str, row)) for row in answer["rows"])])
+
+    def _post(self, path: str, body: Mapping[str, str], **headers: str) -> Any:
+        with closing(HTTPConnection(LOOPBACK, self._http_port, timeout=_PATIENCE)) as connection:
+            connection.request("POST", path, json.dumps(body), headers | {"Content-Type": "application/json"})
+            response = connection.getresponse()
+            text = response.read().decode()
+        answer = json.loads(text) if text.startswith("{") else {"error": text}
+        if response.status != 200:
+            raise UserError(f"{answer.get('code', response.status)}: {answer['error']}")
+        return answer
 
     def _origin(self) -> datetime:
         return _EPOCH if self._stands_still else datetime.now(UTC)

@@ -51,7 +51,7 @@ def take_steps(exam: Exam, skipped: Collection[str], announce: Callable[[Step], 
         result = Result("certify member", step.name, step.title, "skipped")
         if step.name in skipped:
             result.detail = "left out by --skip"
-        elif obstacle and (step.needs_session or step.name == "logout" or not exam.has_logged_on):
+        elif obstacle and (step.needs_session or not exam.has_logged_on):
             result.detail = obstacle
         else:
             announce(step)

@@ -9,7 +9,7 @@ from decimal import Decimal
 from gateway.kit.blotter import Blotter
 from gateway.kit.member.application import Application
 from gateway.kit.member.market import BUY, SELL, Market
-from gateway.kit.orders import new_id
+from gateway.kit.orders import is_live, new_id
 from gateway.kit.plan import member_of
 from gateway.kit.sandbox import Sandbox
 from gateway.kit.tap import Passage, Rule, Tap
@@ -187,7 +187,11 @@ class Exam:
                 self._resend = None
             if passage.kind == "4" and message.get(123) != "Y":
                 self._resend = None
-        elif message.get(43) != "Y":
+        elif message.get(43) == "Y":  # it may tell of what happened while the line was down
+            known = self._blotter.find(message.get(37, ""))
+            if known is None or (is_live(known) and int(known[34]) < int(message[34])):
+                self._blotter.see(message)
+        else:
             self._blotter.see(message)
             if passage.kind in ("A", "5"):
                 self._has_logon, self._resend = passage.kind == "A", None

@@ -1,10 +1,11 @@
 """Plays one scenario, on a throwaway venue or on somebody's own."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from textwrap import indent
 from typing import Protocol
 
@@ -31,6 +32,8 @@ class Target(Protocol):
 
     def operate(self, words: Sequence[str]) -> str: ...
 
+    def call(self, user: str, action: Sequence[str], parameters: Mapping[str, str]) -> str: ...
+
 
 @dataclass
 class Remote:
@@ -52,11 +55,14 @@ class Remote:
         assert self.ctl is not None
         return self.ctl(words)
 
+    def call(self, user: str, action: Sequence[str], parameters: Mapping[str, str]) -> str:
+        raise UserError("an api step needs a throwaway venue")
+
     def obstacle(self, scenario: Scenario, variables: dict[str, str]) -> str:
         """Why the scenario cannot be played here, if so."""
         verbs = {step.verb for step in scenario.steps}
         waits = [substitute(step.words, scenario.variables) for step in scenario.steps if step.verb == "wait"]
-        if scenario.plan.settings:
+        if scenario.plan.settings or "api" in verbs:
             return "it needs settings of its own"
         if scenario.start or "at" in verbs or any(parse_span(words) > MAX_REAL_WAIT for words in waits):
             return "it moves the clock"
@@ -123,7 +129,7 @@ class _Player:
 
     def _take(self, step: Step) -> None:
         for user, session in self._sessions.items():  # so that the venue sees the steps in their order
-            if user != step.actor and step.verb != "expect":
+            if (user != step.actor and step.verb != "expect") or step.verb == "api":
                 session.settle()
         words = substitute(step.words, self._variables)
         if step.verb == "wait":
@@ -131,7 +137,11 @@ class _Player:
         elif step.verb == "at":
             self._target.advance(parse_moment(words) - self._target.now())
         elif step.verb == "operator":
-            self._operate(words, substitute(step.answer or [], self._variables))
+            self._operate(partial(self._target.operate, words), step)
+        elif step.verb == "api":
+            parameters = dict(word.split("=", 1) for word in words if "=" in word)
+            action = [word for word in words if "=" not in word]
+            self._operate(partial(self._target.call, step.actor, action, parameters), step)
         else:
             self._act(self._session(step), step, words)
 
@@ -178,9 +188,10 @@ class _Player:
                 other.settle()
         self._variables |= expectation.captures(session.expect(expectation))
 
-    def _operate(self, words: list[str], answer: list[str]) -> None:
+    def _operate(self, act: Callable[[], str], step: Step) -> None:
+        answer = substitute(step.answer or [], self._variables)
         try:
-            is_refused, said = False, self._target.operate(words)
+            is_refused, said = False, act()
         except UserError as error:
             is_refused, said = True, str(error)
         should_be_refused = answer[:1] == ["refused"]

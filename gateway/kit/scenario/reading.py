@@ -33,7 +33,7 @@ _FORMS = {
     "set": "set KEY = VALUE",
     "starts": "starts YYYY-MM-DD HH:MM",
 }
-_SESSION_VERBS = ("send", "expect", "logon", "logout", "drop")
+_SESSION_VERBS = ("send", "expect", "logon", "logout", "drop", "api")
 _OTHER_VERBS = ("operator", "wait", "at", "repeat")
 
 
@@ -186,8 +186,8 @@ class _Reader:
 
     def _check(self, step: Step) -> None:
         words = substitute(step.words, self._variables)
-        if step.answer is not None and step.verb not in ("send", "logon", "operator"):
-            raise UserError("-> can follow only send, logon and operator")
+        if step.answer is not None and step.verb not in ("send", "logon", "operator", "api"):
+            raise UserError("-> can follow only send, logon, operator and api")
         match step.verb:
             case "send":
                 instruction = parse_instruction(words)
@@ -205,12 +205,14 @@ class _Reader:
                 parse_moment(words)
             case "operator" if not words or step.answer == []:
                 raise UserError("write it like `operator kill ALPHA`, with the words of `wattgate ctl`")
+            case "api" if not words or "=" in words[0] or step.answer == []:
+                raise UserError("write it like `CLEARER1 api clearing limit member=ALPHA product=DE-BL lots=10`")
             case "logout" | "drop" if words:
                 raise UserError(f"`{step.verb}` stands alone")
         self._variables |= dict.fromkeys(new_variables(step.words), "1")
         if step.answer is not None:
             answer = substitute(step.answer, self._variables)
-            if step.actor:
+            if step.verb in ("send", "logon"):
                 self._check_order(step.actor, parse_expectation(answer).order)
                 self._variables |= dict.fromkeys(new_variables(step.answer), "1")
 
