@@ -35,9 +35,10 @@ def check(venue: Path) -> None:
     settings = folder.settings
     counts = {
         "market": len(settings.markets),
-        "contract": sum(len(market.contracts) for market in settings.markets),
+        "named contract": sum(len(market.contracts) for market in settings.markets),
+        "calendar product": sum(len(market.plan.products) for market in settings.markets if market.plan),
         "member": len(settings.members),
-        "user": len(settings.users),
+        "user": len(folder.logins),
         "short code": len(settings.short_codes),
         "settlement price": len(settings.settlements),
     }

@@ -1,8 +1,9 @@
 """What is allowed in a venue folder, but is probably not what its operator meant."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime
 from ipaddress import ip_address
+from zoneinfo import ZoneInfo
 
 from gateway.folder.model import Folder
 from gateway.folder.values import LEI_SHAPE
@@ -18,6 +19,8 @@ def find_doubts(folder: Folder, today: date) -> tuple[str, ...]:
     for file, doubts in (
         (venue, list(_open_listeners(folder))),
         (venue, list(_unusable_defaults(folder.settings, today))),
+        (venue, list(_expired_contracts(folder.settings, today))),
+        (venue, list(_hours_across_midnight(folder.settings, today))),
         (settlements, list(_missing_collars(folder.settings, today))),
     ):
         lines += [f"{file}: {doubt}" for doubt in doubts[:MAX_OF_A_KIND]]
@@ -62,6 +65,23 @@ def _default_codes(user: User) -> Iterator[tuple[str, str, tuple[CodeKind, ...]]
         yield "decision_maker", user.decision_maker, ("person", "algo")
     if user.non_executing_broker and not LEI_SHAPE.fullmatch(user.non_executing_broker):
         yield "non_executing_broker", user.non_executing_broker, ("entity",)
+
+
+def _expired_contracts(settings: Settings, today: date) -> Iterator[str]:
+    for market in settings.markets:
+        for contract in market.contracts if market.hours else ():
+            if contract.last_trading_day < today and not contract.legs:
+                fault = f"{contract.symbol} last traded on {contract.last_trading_day}, so it is not listed"
+                yield f"markets.{market.name}.contracts: {fault}"
+
+
+def _hours_across_midnight(settings: Settings, today: date) -> Iterator[str]:
+    for market in settings.markets:
+        if market.hours is not None:
+            zone, venue_zone = ZoneInfo(market.hours.time_zone), ZoneInfo(settings.time_zone)
+            days = {datetime.combine(today, at, zone).astimezone(venue_zone).date() for at, _ in market.hours.changes}
+            if days != {today}:
+                yield f"time_zone: the trading day turns within the hours of {market.name}; use {zone.key}"
 
 
 def _missing_collars(settings: Settings, today: date) -> Iterator[str]:

@@ -37,11 +37,8 @@ def read_markets(section: Section) -> tuple[Market, ...]:
             if (other := planned_in.setdefault(product, market.name)) != market.name:
                 fault = f"{product} is also in the market {other}; list it in one only"
                 raise tables[market.name].error("products", fault)
-    for market in markets:
         for contract in market.contracts:
-            other = planned_in.get(contract.product.removesuffix("-OPT"), "")
-            other = other or listed_in.setdefault(contract.symbol, market.name)
-            if other != market.name:
+            if (other := listed_in.setdefault(contract.symbol, market.name)) != market.name:
                 fault = f"{contract.symbol} is also in the market {other}; list it in one only"
                 raise tables[market.name].error("contracts", fault)
     return markets
@@ -51,7 +48,9 @@ def _market(name: str, table: Section) -> Market:
     table.allow(*_KEYS)
     rulebook = _rulebook(table)
     hours = _hours(table, rulebook)
-    spreads = values.list_of(values.one_of("kind of spread in the rulebook", rulebook.spreads), may_be_empty=True)
+    if not rulebook.spreads and table.get("spreads", bool, False):
+        raise table.error("spreads", "the rulebook has no spreads; leave this out")
+    spreads = values.list_of(values.one_of("kind of spread", rulebook.spreads), may_be_empty=True)
     market = Market(
         name=name,
         rulebook=rulebook,

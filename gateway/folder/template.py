@@ -42,26 +42,46 @@ listen = "{fix}"
 # client_ca = "members.crt"  # checks members' certificates
 
 [http]
-listen = "{http}"  # /metrics, /healthz and /readyz
+listen = "{http}"  # the console, the API, /metrics, /healthz and /readyz
+
+# [mqtt]
+# url = "mqtt://127.0.0.1:1883"  # trades, prices and alerts, under wattgate/
+
+# [sftp]
+# listen = "127.0.0.1:9822"  # members fetch their reports here
+
+# [reports]
+# cut_off = "14:00"  # for amending a day's positions, on the next trading day
 
 [journal]
 durability = "disk"  # synced before any answer; "os" survives a crash of the process only
+# url = "postgresql://wattgate@db1,db2/wattgate"  # in place of files, so that a standby can take over
+# partition = 0  # of an exchange that runs as several processes
 
 [markets.power]
 rulebook = "hudex-13-power"  # a built-in name, or the path of a TOML file of the same form
-hours = "always"
+hours = "always"  # without it: the rulebook's hours and holidays
+# Without contracts, the calendar lists new ones as these expire.
 contracts = [
 {power}]
 # throttle = 1000  # orders a second, all members together
 # max_order_value = 50_000_000  # in the rulebook's currency
 # max_order_volume = 500_000  # MWh
 # unknown_short_codes = "accept"  # by default such an order is rejected
+# uncertified_algos = "reject"  # an algorithm needs a recorded pass
+# volatility = {{ range = 5, seconds = 120 }}  # a jump of more than 5% starts an auction
 
 [markets.gas]
 rulebook = "hudex-13-gas"
 hours = "always"
 contracts = [
 {gas}]
+
+# A market with auctions, market and stop orders, spreads and options. `wattgate contracts` shows what it lists.
+# [markets.derivatives]
+# rulebook = "eex-derivatives"
+# products = ["DE-BL", "DE-PK"]
+# holidays = ["10-03"]  # on top of the rulebook's
 """
 _MEMBER = """
 [members.{name}]
@@ -71,6 +91,7 @@ accounts = ["A1"]
 _MEMBER_OPTIONS = """\
 # throttle = 100  # orders a second, in place of the rulebook's
 # market_maker = true
+# clearing_member = "BETA"  # whose risk users set its limits; by default it clears itself
 # max_order_value = 10_000_000
 # max_order_volume = 100_000
 """
@@ -87,7 +108,14 @@ _USER_OPTIONS = """\
 # account = "A1"  # by default the member's first
 # purpose = "hedging"  # by default speculative
 # cancel_on_disconnect = true
+# self_match_id = "DESK1"  # its orders never trade with others of the member that have this id
 # addresses = ["192.0.2.0/24"]  # where it may log on from
+"""
+_STAFF = """
+# Staff log in to the console and the API. `wattgate ctl console` needs no user.
+# [users.SUPERVISOR]
+# role = "operator"  # or read-only; or risk, with a member
+# password_hash = "..."
 """
 
 
@@ -141,7 +169,7 @@ def _members_and_users(logins: tuple[NewLogin, ...]) -> str:
         _USER.format(name=name, member=member, fix=fix, password_hash=hash_password(password.encode()))
         for name, member, fix, password in logins
     ]
-    return "".join([members[0], _MEMBER_OPTIONS, *members[1:], users[0], _USER_OPTIONS, *users[1:]])
+    return "".join([members[0], _MEMBER_OPTIONS, *members[1:], users[0], _USER_OPTIONS, *users[1:], _STAFF])
 
 
 def _short_codes(valid_from: date) -> list[str]:

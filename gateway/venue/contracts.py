@@ -66,7 +66,8 @@ def symbol_delivering(product: str, period: Period, day: date) -> str:
 
 
 def _peak_hours(first: date, end: date) -> int:
-    weekdays = sum((first + timedelta(days=n)).weekday() < 5 for n in range((end - first).days))
+    weeks, days = divmod((end - first).days, 7)
+    weekdays = 5 * weeks + sum((first.weekday() + n) % 7 < 5 for n in range(days))
     if not weekdays:
         raise SymbolError("peak load is delivered from Monday to Friday only")
     return weekdays * PEAK_HOURS_A_DAY

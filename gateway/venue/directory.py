@@ -14,10 +14,14 @@ from gateway.venue.throttle import Throttle
 from gateway.venue.trading_day import day_bounds
 
 
-def is_planned(contract: Contract, market: Market) -> bool:
-    """Whether the calendar lists all its products in that market."""
+def named_symbols(settings: Settings) -> set[str]:
+    return {contract.symbol for market in settings.markets for contract in market.contracts}
+
+
+def is_planned(contract: Contract, market: Market, named: set[str]) -> bool:
+    """Whether the calendar may list it in that market. What another market names is that market's."""
     starts = tuple([f"{product}-" for product in market.plan.products]) if market.plan is not None else ()
-    return len([leg for leg in contract.legs or (contract.symbol,) if not leg.startswith(starts)]) == 0
+    return all(leg.startswith(starts) and leg not in named for leg in contract.legs or (contract.symbol,))
 
 
 @final
@@ -98,7 +102,7 @@ class Directory:
 
     def _update_contracts(self) -> None:
         """A market that passes to the calendar keeps the contracts that it had."""
-        planned, self.planned = self.planned, {}
+        planned, self.planned, named = self.planned, {}, named_symbols(self.settings)
         for market in self.settings.markets:
             if market.plan is not None:
                 had = planned.get(market.name)
@@ -108,8 +112,10 @@ class Directory:
                         for each in self.listings.values()
                         if each.segment.name == market.name
                     }
-                self.planned[market.name] = {symbol: each for symbol, each in had.items() if is_planned(each, market)}
-        self.expired.intersection_update([each.symbol for market in self.settings.markets for each in market.contracts])
+                self.planned[market.name] = {
+                    symbol: each for symbol, each in had.items() if is_planned(each, market, named)
+                }
+        self.expired.intersection_update(named)
 
     def _contracts_of(self, market: Market) -> list[Contract]:
         if market.plan is not None:

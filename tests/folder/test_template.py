@@ -7,7 +7,7 @@ from gateway.folder.load import load_folder
 from gateway.folder.model import Address
 from gateway.folder.template import write_template
 from gateway.passwords import verify_password
-from tests.folder.samples import refusal
+from tests.folder.samples import HASH, refusal
 
 
 def test_the_folder_loads_without_warnings_and_its_passwords_work(tmp_path):
@@ -41,8 +41,12 @@ def test_contracts_are_the_next_to_deliver(tmp_path, today, listed):
 def test_the_commented_keys_are_real(tmp_path):
     write_template(tmp_path)
     file = tmp_path / "venue.toml"
-    file.write_text(re.sub(r"(?m)^# (?!certificate|key|client_ca)(\w+ = )", r"\1", file.read_text()))
-    settings = load_folder(tmp_path).settings
+    text = re.sub(r"(?m)^# (?!certificate|key|client_ca|\[fix.tls)(\w+ = |\[)", r"\1", file.read_text())
+    file.write_text(text.replace('"..."', f'"{HASH}"'))
+    folder = load_folder(tmp_path)
+    settings = folder.settings
+    assert None not in (folder.mqtt, folder.sftp, settings.markets[2].plan)
+    assert folder.logins["SUPERVISOR"].role == "operator"
     assert settings.session_hours is not None
     assert settings.users[0].hedging
 

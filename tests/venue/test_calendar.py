@@ -15,7 +15,9 @@ from tests.venue.steering import WAYS, bust, carry_on
 
 MARCH, APRIL, JULY = "DE-BL-M-2031-03", "DE-BL-M-2031-04", "DE-BL-M-2030-07"
 NAMED = f'[markets.eex]\nrulebook = "eex-derivatives"\ncontracts = ["{MARCH}", "{APRIL}", "{JULY}"]\n'
-PLANNED = '[markets.eex]\nrulebook = "eex-derivatives"\n'
+PLANNED = (
+    '[markets.eex]\nrulebook = "eex-derivatives"\nlisting.futures = { day = 1, week = 1, quarter = 1, year = 1 }\n'
+)
 HUDEX = '[markets.power]\nrulebook = "hudex-13-power"\n'
 
 
@@ -297,6 +299,12 @@ def test_a_market_passes_to_the_calendar_and_back_with_its_orders(new_rig):
         rig.restart()
         assert ("DE-PK-Y-2031" in directory(rig).listings) == (new == PLANNED)
     come_back(rig, member)[0].ask("F", cancel("far", "mine", "buy", APRIL), "150=4")
+
+
+def test_the_calendar_leaves_out_what_another_market_names(new_rig):
+    rig = new_rig(markets=PLANNED + market("eex-derivatives", [MARCH]))
+    listed = {symbol: each.segment.name for symbol, each in directory(rig).listings.items() if MARCH in symbol}
+    assert listed == {MARCH: "test"}
 
 
 def test_a_product_with_orders_is_only_removed_on_request(new_rig):

@@ -14,6 +14,7 @@ from gateway.venue.calendar.listing import changes, still_planned
 from gateway.venue.calendar.schedule import AFTER_TRADING, last_ended_day, slot_at, trading_ends
 from gateway.venue.calendar.settlement import Settler
 from gateway.venue.department import Department
+from gateway.venue.directory import named_symbols
 from gateway.venue.events import AUCTION, CLOSED, HALT, POST, PRE, TRADING, DayStarted, Event, PhaseChanged, Trade
 from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Order
@@ -38,11 +39,14 @@ class Calendar(Department):
 
     def orphans(self, settings: Settings) -> list[Order]:
         """The live orders whose contract or owner the settings no longer have."""
-        symbols = {contract.symbol for market in settings.markets for contract in market.contracts}
+        named = named_symbols(settings)
+        symbols = set(named)
         for market in settings.markets:
             if market.plan is not None:
-                listed = [each.symbol for each in self._directory.listings.values() if each.segment.name == market.name]
-                symbols.update([contract.symbol for contract in still_planned(listed, market)])
+                listed = [
+                    each.contract for each in self._directory.listings.values() if each.segment.name == market.name
+                ]
+                symbols.update([contract.symbol for contract in still_planned(listed, market, named)])
         owners = {(user.name, user.member) for user in settings.users if user.role == "trader"}
         return [
             order

@@ -1,39 +1,47 @@
 """Decides which of a market's contracts are new today, and which have had their last trading day."""
 
+from contextlib import suppress
 from datetime import date
 
-from gateway.venue.calendar.series import planned_contracts
-from gateway.venue.calendar.symbols import contract_named
+from gateway.venue.calendar.series import MAX_CONTRACTS, planned_contracts
+from gateway.venue.calendar.symbols import contract_named, spread_of
 from gateway.venue.contracts import YEARS, SymbolError
-from gateway.venue.directory import Directory, is_planned
+from gateway.venue.directory import Directory, is_planned, named_symbols
 from gateway.venue.settings import Contract, Market
 
 
 def changes(market: Market, directory: Directory, day_before: date) -> tuple[list[Contract], list[str]]:
     """What to list, and what has expired. `day_before` is the previous day if it has just turned, else today."""
-    today = directory.day
     listed = {symbol: each.contract for symbol, each in directory.listings.items() if each.segment.name == market.name}
     if market.plan is not None:
-        # A contract stays until it expires, even where the plan has moved on, as strikes do.
-        wanted = still_planned(list(listed), market) + planned_contracts(market, today, directory.latest_prices)
-        alive = {each.symbol: each for each in wanted if each.last_trading_day >= today}
+        alive = _planned(list(listed.values()), market, directory)
     else:
         alive = _still_named(market, directory, day_before)
     new = [contract for symbol, contract in alive.items() if listed.get(symbol) != contract]
     return new, [symbol for symbol in listed if symbol not in alive]
 
 
-def still_planned(symbols: list[str], market: Market) -> list[Contract]:
+def still_planned(listed: list[Contract], market: Market, named: set[str]) -> list[Contract]:
     """Those that the market's plan and rulebook have room for, by its present calendar."""
-    contracts: list[Contract] = []
-    for symbol in symbols:
-        try:
-            contract = contract_named(symbol, market)
-        except SymbolError:
-            continue
-        if is_planned(contract, market):
-            contracts.append(contract)
-    return contracts
+    kept: dict[str, Contract] = {}
+    for old in sorted(listed, key=lambda each: len(each.legs)):
+        if is_planned(old, market, named):
+            with suppress(SymbolError):
+                legs = [kept.get(leg) or contract_named(leg, market) for leg in old.legs]
+                kept[old.symbol] = spread_of(legs[0], legs[1], market) if legs else contract_named(old.symbol, market)
+    return list(kept.values())
+
+
+def _planned(listed: list[Contract], market: Market, directory: Directory) -> dict[str, Contract]:
+    """A contract stays until it expires, even where the plan has moved on, as strikes do."""
+    today, named = directory.day, named_symbols(directory.settings)
+    alive = {each.symbol: each for each in still_planned(listed, market, named) if each.last_trading_day >= today}
+    for contract in planned_contracts(market, today, directory.latest_prices):
+        has_room = contract.kind == "future" or len(alive) < MAX_CONTRACTS
+        is_reversed = contract.kind == "spread" and f"{contract.legs[1]}/{contract.legs[0]}" in alive
+        if has_room and not is_reversed and is_planned(contract, market, named):
+            alive[contract.symbol] = contract
+    return alive
 
 
 def _still_named(market: Market, directory: Directory, day_before: date) -> dict[str, Contract]:
