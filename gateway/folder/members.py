@@ -59,7 +59,7 @@ def read_users(
 def _member(name: str, table: Section, read_member: values.Reader[str]) -> Member:
     table.allow(
         *("lei", "accounts", "throttle", "market_maker", "max_order_value", "max_order_volume"),
-        *("clearing_member", "reports_itself", "email"),
+        *("clearing_member", "system_operator", "reports_itself", "email"),
     )
     return Member(
         name=name,
@@ -70,6 +70,7 @@ def _member(name: str, table: Section, read_member: values.Reader[str]) -> Membe
         max_order_value=table.get("max_order_value", values.order_value, None),
         max_order_volume=table.get("max_order_volume", values.order_volume, None),
         clearing_member=table.get("clearing_member", read_member, ""),
+        system_operator=table.get("system_operator", values.flag, False),
         reports_itself=table.get("reports_itself", values.flag, False),
         email=table.get("email", read_email, ""),
     )

@@ -5,6 +5,7 @@ from typing import get_args
 
 import gateway.venue
 from gateway.folder import calendar, values
+from gateway.folder.matching import read_matching
 from gateway.folder.obvious_errors import read_obvious_errors
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.section import Section, read_toml
@@ -22,7 +23,7 @@ _INSTRUCTIONS: tuple[Instruction, ...] = get_args(Instruction)
 _SPREADS: tuple[SpreadKind, ...] = get_args(SpreadKind)
 _KEYS = (
     *("currency", "throttle", "validities", "order_types", "instructions", "market_order_range"),
-    *("spreads", "synthetic_sides", "price", "quantity", "delivery", "expiry", "options"),
+    *("spreads", "synthetic_sides", "matching", "price", "quantity", "delivery", "expiry", "options"),
     *("calendar", "hours", "listing", "warning_distance", "collar", "obvious_error", "ratios"),
 )
 
@@ -47,10 +48,11 @@ def load_rulebook(path: Path) -> Rulebook:
         throttle=top.require("throttle", values.throttle, "100"),
         validities=top.require("validities", values.list_of(values.one_of("validity", _VALIDITIES)), '["day"]'),
         order_types=top.get("order_types", _order_types, ("limit",)),
-        instructions=top.get("instructions", _instructions, _INSTRUCTIONS),
+        instructions=top.get("instructions", _instructions, ("post_only", "self_match_prevention", "withheld")),
         market_order_range=top.get("market_order_range", values.percent, 500),
         spreads=top.get("spreads", _spreads, ()),
         synthetic_sides=top.get("synthetic_sides", _synthetic_sides, 3),
+        matching=read_matching(top.table("matching")),
         tick=price.require("tick", _tick, "0.01"),
         min_price=price.require("min", values.price, "0.01"),
         max_price=price.require("max", values.price, "3000"),

@@ -12,11 +12,12 @@ from msgspec import Struct
 from gateway.venue.calendar import rules
 from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingPlan, OptionRules, SpreadKind
 from gateway.venue.reporting.settings import RatioRules, Reporting
+from gateway.venue.trading.rules import MatchingRules
 
 Period = rules.Period
 Validity = Literal["day", "gtc", "gtd", "ioc", "fok"]
-OrderType = Literal["limit", "market", "stop", "oco", "quote"]
-Instruction = Literal["post_only", "self_match_prevention", "withheld"]
+OrderType = Literal["limit", "market", "stop", "oco", "quote", "market_to_limit", "must_be_filled", "basket"]
+Instruction = Literal["post_only", "self_match_prevention", "withheld", "iceberg", "all_or_none", "minimum_size"]
 SelfMatchAction = Literal["incoming", "resting", "both"]
 CodeKind = Literal["person", "entity", "algo"]
 Role = Literal["trader", "drop-copy", "market-data", "risk", "operator", "read-only", "sftp", "clearing-house"]
@@ -50,6 +51,7 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     instructions: tuple[Instruction, ...] = ("post_only", "self_match_prevention", "withheld")
     market_order_range: int = 500  # how far from the reference price a market order trades
     synthetic_sides: int = 3  # the most book sides in a synthetic path; 0: spreads trade in their own books only
+    matching: MatchingRules = MatchingRules()
     spreads: tuple[SpreadKind, ...] = ()
     options: OptionRules | None = None
     delivery: Delivery = Delivery()
@@ -120,6 +122,7 @@ class Member(Struct, frozen=True, kw_only=True):
     max_order_value: int | None = None
     max_order_volume: int | None = None
     clearing_member: str = ""  # empty: it clears itself
+    system_operator: bool = False  # of a transmission system, or a market area
     reports_itself: bool = False
     email: str = ""
 
