@@ -43,7 +43,7 @@ _HOW_TO_CHANGE: Final = "log on with it in Password (554) and a new one in NewPa
 class _Peer(NamedTuple):
     ip: IPv4Address | IPv6Address | None
     certificate_name: str | None
-    roles: Collection[str] | None  # those that this way in is for
+    roles: Collection[str] | None  # those that this way in is for; None: it is FIX
 
     @property
     def origin(self) -> str:
@@ -216,6 +216,8 @@ def _barrier(login: Login | None, credentials: Credentials, peer: _Peer) -> str 
         return "unknown user"
     if credentials.username != credentials.sender:
         return "Username (553) differs from SenderCompID (49)"
+    if peer.roles is None and not login.speaks_fix:
+        return "the user has no FIX version"
     if peer.roles is not None and login.role not in peer.roles:
         return f"the role {login.role} has no login here"
     if login.addresses and not (peer.ip is not None and any(peer.ip in network for network in login.addresses)):

@@ -75,6 +75,12 @@ async def test_a_login_never_disturbs_fix_and_a_trader_has_none(exchange):
     await exchange.log_on("ALPHA1")
 
 
+async def test_an_operators_password_is_neither_tried_nor_changed_at_the_fix_port(exchange):
+    client = await exchange.connect("OPS")
+    await client.ask("A", client.logon_body(PASSWORD, f"925={NEW}|"), "35=5|58=Invalid username or password")
+    assert await exchange.log_in("OPS")
+
+
 async def test_an_action_is_journaled_with_who_and_why(exchange):
     await exchange.act("kill", token=await exchange.log_in("OPS"), member="ALPHA", reason="Ügyfél kérte")
     headers = {"Wattgate-Account": "root"}

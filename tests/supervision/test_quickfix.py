@@ -13,7 +13,7 @@ def test_stock_dictionaries_accept_busts_notices_and_orders_on_behalf(venue, ini
     def act(name, **given):
         post(venue.folder, f"/api/actions/{name}", {"reason": "a drill"} | given)
 
-    member = initiator(venue, user, stock=True).logged_on()
+    member = initiator(venue, user, stock=["D", "8", "B"]).logged_on()
     member.ask("D", order("B", "buy", 5, 100), "150=0")
     act("order/enter", user=user, symbol=SYMBOL, side="sell", quantity=2, price=100)
     for wanted in ("58=on_behalf", "39=2", "39=1"):
@@ -23,7 +23,7 @@ def test_stock_dictionaries_accept_busts_notices_and_orders_on_behalf(venue, ini
     member.expect("39=4|32=2|14=0")
     act("halt", target="venue", withhold=True, notice="We are looking into it. " * 30)
     member.expect("39=9")
-    member.expect("35=B|33=2")
     act("kill", member=user[:-1])
     member.expect("39=4|58=member_stopped")
     member.catch_up()
+    assert [message[33] for message in member.received if message[35] == "B"] == ["2"]
