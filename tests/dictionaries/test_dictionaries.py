@@ -3,8 +3,11 @@ from functools import cache
 import pytest
 
 import fix_specs
+from gateway.entry.members.commands import KEYS
 from gateway.fix.message import Message
 from gateway.fix.validation import parse
+from gateway.venue.refusal import CODES
+from tests.dictionaries import tables
 from tests.dictionaries.reading import Spec, flattened
 from tests.support.fix import Numbering
 from tests.support.needs import need_shared
@@ -119,3 +122,12 @@ def test_an_entry_may_have_its_fields_in_any_order_after_the_first():
     assert fault_of("FIX.4.4", "AE", "571=a|552=1|54=1|1=A1|453=1|448=B|452=17|37=x|") is None
     assert fault_of("FIX.4.4", "AE", "571=a|552=1|1=A1|54=1|").reason == 15
     assert fault_of("FIX.4.4", "AE", "571=a|552=1|54=1|1=A1|1=A2|").reason == 15
+
+
+def test_the_tables_in_the_rules_of_engagement_are_current():
+    assert tables.PAGE.read_text() == tables.current_page(), "run python -m tests.dictionaries.tables"
+
+
+def test_the_rules_of_engagement_explain_every_reject_code_and_command():
+    page = tables.PAGE.read_text()
+    assert [name for name in [*CODES, *KEYS] if f"`{name}`" not in page] == []

@@ -1,7 +1,7 @@
 import pytest
 
 from gateway.venue.supervision.commands import Kill
-from tests.members.helpers import command, live, party, refused, rest, trade
+from tests.members.helpers import command, live, party, refused, rest, trade, values
 from tests.support.fix import ALGO, SYMBOL, cancel, order, replace
 from tests.support.folders import OTHER_SYMBOL
 
@@ -175,3 +175,28 @@ def test_news_that_is_no_command_is_refused(floor):
     vendor = floor.log_on("ALPHA8")
     for words in ("cancel", "trades", "positions", "usage", "limits", "kill", "release"):
         refused(vendor, words, "not_permitted")
+
+
+def test_sp2_has_messages_of_its_own_for_the_kill_switch(floor, desks):
+    alpha = floor.log_on("ALPHA3")
+    alpha.ask("DH", f"2328=k|2329=1|{party('BETA', 1)}", "35=DI|2328=k|2332=2|2333=98")
+    alpha.ask("DH", f"2328=k|2329=1|1300=power|{party('ALPHA', 1)}", "2332=2|2333=99")
+    assert live(floor) == list("abcdx")
+    alpha.ask("DH", f"2328=k|2329=1|{party('ALPHA1', 36)}", "2332=1")
+    assert live(floor) == list("dx")
+    alpha.ask("DH", f"2328=r|2329=2|{party('ALPHA1', 36)}", "2332=1")
+    desks[0].drain()
+    rest(desks[0], "again", "buy", 1, 90)
+
+
+def test_sp2_has_messages_of_its_own_for_limits(floor):
+    risk, beta = floor.log_on("BETA7"), floor.log_on("BETA3")
+    figures = "1669=1|1529=3|1530=10|1531=5|1530=11|1531=1000000.5|1530=2|1531=7|"
+    risk.ask("CS", f"1666=a|1677=1|1324=A|1671=1|1691=ALPHA1|{figures}", "35=CT|1762=2|1761=98")
+    risk.ask("CS", "1666=a|1677=1|1324=A|1671=1|1691=BETA3|1669=1|1529=1|1530=0|1531=5|", "1762=2|1761=99")
+    risk.ask("CS", f"1666=a|1677=1|1324=A|1671=1|1691=BETA3|{figures}", "1666=a|1762=0")
+    beta.ask("D", order("a", "buy", 6, 90), "58=quantity")
+    assert values(beta.ask("CL", "1666=b|", "35=CM|1511=0|1691=BETA3"), 1531) == ["5", "1000000.50", "7"]
+    beta.ask("CL", f"1666=b|{party('ALPHA1', 36)}", "1511=3")
+    risk.ask("CS", "1666=c|1677=1|1324=D|1671=1|1691=BETA3|", "1762=0")
+    risk.ask("CL", f"1666=d|{party('BETA3', 36)}", "1511=2")

@@ -1,7 +1,7 @@
 import pytest
 
 from gateway.venue.supervision.commands import Kill
-from tests.members.helpers import command, parties, party, trade
+from tests.members.helpers import bust, command, parties, party, trade
 from tests.support.fix import SYMBOL
 from tests.support.folders import POWER
 
@@ -138,3 +138,14 @@ def test_only_a_side_of_a_trade_objects_to_it(floor):
         (21, "ALPHA", "wrong price"),
         (3, "GAMMA", "not ours"),
     ]
+
+
+def test_a_busted_registration_is_cancelled_for_both(floor):
+    alpha, gamma = floor.log_on("ALPHA1"), floor.log_on("GAMMA2")
+    alpha.send("AE", deal("a", 1, "GAMMA"))
+    gamma.send("8", deal_in_42("g", 2, "ALPHA"))
+    alpha.drain(), gamma.drain()
+    bust(floor, 1)
+    assert sorted((each[35], each[150]) for each in alpha.drain() if each[35] != "B") == [("8", "H"), ("AE", "H")]
+    gamma.expect("35=8|20=1|198=1")
+    assert command(alpha, "positions") == ["end=0"]

@@ -57,7 +57,8 @@ class Commands:
             protection.release(exchange, user, given.get("user", ""), given.get("algo", ""))
             reply.news(reply.id, ["released"])
         else:
-            reply.news(reply.id, [mass.act(exchange.venue, self._select(user, given, acts=True), command)[1]])
+            _, outcome = mass.act(exchange.venue, desk, self._select(user, given, acts=True), command)
+            reply.news(reply.id, [outcome])
 
     def _select(self, user: str, given: dict[str, str], acts: bool) -> Selection:
         selection = Selection(self._floor.venue.directory, user, acts)

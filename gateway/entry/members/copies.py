@@ -57,16 +57,20 @@ class Copies:
             else:
                 _copy_cancel_reject(desk, event)
 
-    def registered(self, trade: Trade) -> None:
-        day = criteria.fix_date(self._floor.venue)
+    def registered(self, trade: Trade, is_busted: bool) -> None:
+        """A bust also brings an ExecutionReport, which is all that FIX 4.2 gets."""
+        day = criteria.trade_date(self._floor.venue, trade)
         for buys, side in ((True, trade.buyer), (False, trade.seller)):
             terms = side.terms
             route = on_behalf_of(terms.member, terms.user)
             told = [(desk, route, _mark(desk)) for desk in self.desks.get(terms.member, [])]
-            for desk, route, more in [(self._floor.desks[terms.user], terms.route, b""), *told]:
+            owner = self._floor.venue.directory.traders.get(terms.user)
+            if owner is not None and owner.firm.name == terms.member and terms.user in self._floor.desks:
+                told.append((self._floor.desks[terms.user], terms.route, b""))
+            for desk, route, more in told:
                 if _has_trade_reports(desk):
-                    trade_reports.send_trade(desk, route, trade, buys, day, False, more)
-                else:
+                    trade_reports.send_trade(desk, route, trade, buys, day, is_busted, more)
+                elif not is_busted:
                     trade_reports.send_trade_in_42(desk, route, trade, buys)
 
     def alleged(self, report: TradeReported) -> None:

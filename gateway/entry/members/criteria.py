@@ -7,7 +7,9 @@ from gateway.entry.members.scope import Selection
 from gateway.fix import tags
 from gateway.fix.clock import SECOND
 from gateway.fix.message import Message
+from gateway.venue.events import Trade
 from gateway.venue.refusal import UNKNOWN_SYMBOL, UNSUPPORTED, Refusal
+from gateway.venue.trading_day import day_at
 from gateway.venue.venue import Venue
 
 NOT_APPLICABLE: Final = "[N/A]"
@@ -91,6 +93,12 @@ def check_day(venue: Venue, day: str) -> None:
 
 def fix_date(venue: Venue) -> str:
     return venue.directory.day.isoformat().replace("-", "")
+
+
+def trade_date(venue: Venue, trade: Trade) -> str:
+    if trade.id in venue.trades.ids():
+        return fix_date(venue)
+    return day_at(trade.time, venue.directory.settings.time_zone).isoformat().replace("-", "")
 
 
 def _narrow_by_party(selection: Selection, role: int, name: str) -> None:

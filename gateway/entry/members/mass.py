@@ -18,15 +18,21 @@ from gateway.venue.venue import Venue
 CANCEL: Final = "cancel"
 WITHHOLD: Final = "withhold"
 REACTIVATE: Final = "reactivate"
+SEARCHED_PER_MESSAGE: Final = 500
 
 _ACTIONS: Final = {"1": WITHHOLD, "2": REACTIVATE, "3": CANCEL}  # MassActionType (1373)
 # MassCancelRejectReason (532) and MassActionRejectReason (1376), by the type of request
 _IF_UNKNOWN: Final = {"1": 1, "2": 2, "3": 3, "6": 6, "9": 8, "A": 9}
 
 
-def act(venue: Venue, selection: Selection, action: str) -> tuple[int, str]:
+def act(venue: Venue, desk: Desk, selection: Selection, action: str) -> tuple[int, str]:
     """Gives how many orders it changed, and words for the answer. Each owner gets its reports after that."""
-    orders, trader = selection.orders(), selection.trader
+    searched, trader = selection.candidates(), selection.trader
+    orders = [order for order in searched if selection.takes_order(order)]
+    if desk.session.link is not None:  # no throttle may hold up a cancel, but a search in vain counts towards a flood
+        desk.session.link.flood_count += (
+            len(searched) - (len(orders) if action == CANCEL else 0)
+        ) // SEARCHED_PER_MESSAGE
     if action == CANCEL:
         venue.end_all(orders, events.CANCELLED, f"mass_cancel: asked for by {trader.name}")
         return len(orders), f"mass_cancel: {len(orders)} cancelled"
@@ -94,7 +100,7 @@ class MassActions:
             selection = Selection(venue.directory, desk.user, acts=True)
             criteria.narrow(selection, message)
             criteria.narrow_by_kind(selection, message, kind)
-            count, text = act(venue, selection, action)
+            count, text = act(venue, desk, selection, action)
         except Refusal as refused:
             reasons = {refusal.UNKNOWN_SYMBOL: _IF_UNKNOWN.get(kind, 99), refusal.UNSUPPORTED: 0}
             return 0, worded(refused), reasons.get(refused.code, 99)

@@ -105,9 +105,6 @@ class Selection:
                 orders += trader.live.values()
         return orders
 
-    def orders(self) -> list[Order]:
-        return [order for order in self.candidates() if self.takes_order(order)]
-
     def _only(self, symbols: list[str], if_none: str) -> None:
         if not symbols:
             raise Refusal(UNKNOWN_SYMBOL, if_none)

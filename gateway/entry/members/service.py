@@ -8,6 +8,7 @@ from gateway.entry.members.answers import Answers, worded
 from gateway.entry.members.commands import KEYS, Commands, is_command
 from gateway.entry.members.copies import Copies
 from gateway.entry.members.mass import MassActions
+from gateway.entry.members.party_risk import PartyRisk
 from gateway.entry.members.positions import PositionReports
 from gateway.entry.members.registration import TradeRegistration
 from gateway.entry.members.scope import READERS, visible_members
@@ -30,7 +31,8 @@ MAX_HEADLINE: Final = 512
 # Answers repeat these, some of them many times over.
 _IDS: Final = [
     *(tags.CL_ORD_ID, tags.EXEC_ID, tags.ORD_STATUS_REQ_ID, tags.MASS_STATUS_REQ_ID, tags.TRADE_REQUEST_ID),
-    *(tags.TRADE_REPORT_ID, tags.POS_REQ_ID, tags.USER_REQUEST_ID),
+    *(tags.TRADE_REPORT_ID, tags.POS_REQ_ID, tags.USER_REQUEST_ID, tags.RISK_LIMIT_REQUEST_ID),
+    tags.PARTY_ACTION_REQUEST_ID,
 ]
 _REASONS: Final = {refusal.UNKNOWN_ORDER: 1, refusal.UNKNOWN_SYMBOL: 2, refusal.NOT_PERMITTED: 6, refusal.THROTTLED: 8}
 
@@ -47,7 +49,7 @@ class MemberServices(Service):
         self._commands = Commands(floor, answers)
         self._registration = registration = TradeRegistration(floor)
         self._reach: dict[str, set[str]] = {}  # the members that each user sees
-        status, mass = OrderStatus(floor, answers), MassActions(floor)
+        status, mass, risk = OrderStatus(floor, answers), MassActions(floor), PartyRisk(floor)
         self._handlers: dict[bytes, Callable[[Desk, Message], None]] = {
             tags.ORDER_STATUS_REQUEST: status.one,
             tags.ORDER_MASS_STATUS_REQUEST: status.many,
@@ -59,6 +61,9 @@ class MemberServices(Service):
             tags.DONT_KNOW_TRADE: registration.dont_know,
             tags.REQUEST_FOR_POSITIONS: PositionReports(floor, answers).request,
             tags.USER_REQUEST: self._users.received,
+            tags.PARTY_ACTION_REQUEST: risk.act,
+            tags.PARTY_RISK_LIMITS_DEFINITION_REQUEST: risk.define,
+            tags.PARTY_RISK_LIMITS_REQUEST: risk.tell,
             tags.NEWS: self._news,
         }
         self._own_types = list(self._handlers)
@@ -88,7 +93,7 @@ class MemberServices(Service):
             self._copies.order(event)
         elif isinstance(event, Trade):
             if event.kind == events.REGISTERED:
-                self._copies.registered(event)
+                self._copies.registered(event, is_busted=False)
                 self._follow_as_needed()
             self._trades.happened(event, is_busted=False)
         elif isinstance(event, Rejection):
@@ -96,6 +101,8 @@ class MemberServices(Service):
         elif isinstance(event, FillBusted):
             self._copies.bust(event)
         elif isinstance(event, Busted):
+            if event.trade.kind == events.REGISTERED:
+                self._copies.registered(event.trade, is_busted=True)
             self._trades.happened(event.trade, is_busted=True)
         elif isinstance(event, TradeReported):
             self._copies.alleged(event)

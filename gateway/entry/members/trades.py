@@ -144,7 +144,7 @@ class TradeCapture:
             yield None
 
     def _send(self, query: _Query, trade: Trade, buys: bool, is_busted: bool, more: bytes) -> None:
-        reply, day = query.reply, criteria.fix_date(self._floor.venue)
+        reply, day = query.reply, criteria.trade_date(self._floor.venue, trade)
         trade_reports.send_trade(reply.desk, reply.route, trade, buys, day, is_busted, more)
 
 

@@ -5,6 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.venue import refusal
+from gateway.venue.admission import loses_place
 from gateway.venue.directory import Directory
 from gateway.venue.events import Trade
 from gateway.venue.instructions import likely_price
@@ -58,7 +59,7 @@ class OwnLimits:
         if watch is None:
             return
         limits, lots = watch.limits, int(request.quantity)
-        if order is not None and order.open and lots <= order.filled + order.open and request.price == order.price:
+        if order is not None and order.open and not loses_place(order, request):
             return
         if limits.size is not None and lots > limits.size:
             raise Refusal(refusal.QUANTITY, f"{lots} is more than the user's own limit of {limits.size}")

@@ -1,5 +1,6 @@
 """Trades agreed off the book. One member reports it, and it counts once the other says the same."""
 
+import re
 from typing import Final, final
 
 from msgspec.structs import replace
@@ -19,6 +20,8 @@ from gateway.venue.venue import Venue
 
 MAX_WAITING: Final = 1000  # reports of one member
 MAX_NAMES: Final = 100_000  # of one user in a day
+
+_REFERENCE: Final = re.compile(r"R[0-9]{1,18}")
 
 
 @final
@@ -59,9 +62,10 @@ class Registrations:
         for report in self.waiting.get(trader.firm.name, {}).values():
             if report.name == reference and report.terms.user == trader.name:
                 return report
-        for report in self.involving({trader.firm.name}):
-            if f"R{report.number}" == reference:
-                return report
+        number = int(reference[1:]) if _REFERENCE.fullmatch(reference) else 0
+        for member, reports in self.waiting.items():
+            if number in reports and trader.firm.name in (member, reports[number].counterparty):
+                return reports[number]
         raise Refusal(refusal.UNKNOWN_ORDER, f"no trade report {reference} is waiting")
 
     def involving(self, members: set[str]) -> list[TradeReported]:

@@ -1,0 +1,137 @@
+"""The kill switch and a member's own limits in the messages that FIX 5.0 SP2 has for them."""
+
+from typing import Final, final
+
+from gateway.entry.floor import Floor
+from gateway.entry.members import attribution, criteria, protection
+from gateway.entry.members.answers import Reply, worded
+from gateway.entry.members.scope import Selection
+from gateway.entry.requests import lots_at, price_at
+from gateway.entry.service import Desk
+from gateway.fix import tags
+from gateway.fix.message import Message
+from gateway.fix.writer import Writer
+from gateway.venue.members.records import Limits
+from gateway.venue.refusal import NOT_PERMITTED, UNSUPPORTED, Refusal
+
+# RiskLimitType (1530)
+_NET_LIMIT: Final = 2
+_CLIP_SIZE: Final = 10
+_ORDER_VALUE: Final = 11
+
+_SCOPES: Final = [tags.MARKET_SEGMENT_ID, 1534, 1536]  # also NoRiskInstrumentScopes and InstrumentScopeSymbol
+_REINSTATE: Final = 2  # PartyActionType (2329)
+_REJECTED: Final = 2  # PartyActionResponse (2332) and RiskLimitRequestStatus (1762)
+
+
+@final
+class PartyRisk:
+    def __init__(self, floor: Floor) -> None:
+        self._floor = floor
+
+    def act(self, desk: Desk, message: Message) -> None:
+        reply, action = Reply(desk, message, tags.PARTY_ACTION_REQUEST_ID), message.number(tags.PARTY_ACTION_TYPE)
+        refused: Refusal | None = None
+        try:
+            whom = self._named(desk, message, acts=True)
+            if action == _REINSTATE:
+                protection.release(self._floor.exchange, desk.user, whom.user, whom.maker)
+            else:
+                protection.kill(self._floor.exchange, desk.user, whom.user, whom.maker)
+        except Refusal as refusal:
+            refused = refusal
+        out = reply.start(tags.PARTY_ACTION_REPORT)
+        out.string(tags.PARTY_ACTION_REQUEST_ID, reply.id)
+        out.string(tags.PARTY_ACTION_REPORT_ID, reply.id)
+        out.number(tags.PARTY_ACTION_TYPE, action)
+        out.number(tags.PARTY_ACTION_RESPONSE, 1 if refused is None else _REJECTED)
+        out.raw(attribution.group([attribution.named(desk.user, criteria.ENTERING_TRADER)]))
+        _write_refusal(out, tags.PARTY_ACTION_REJECT_REASON, refused)
+        reply.send()
+
+    def define(self, desk: Desk, message: Message) -> None:
+        reply, exchange = Reply(desk, message, tags.RISK_LIMIT_REQUEST_ID), self._floor.exchange
+        refused: Refusal | None = None
+        try:
+            if message.number(tags.NO_PARTY_RISK_LIMITS) != 1 or message.number(tags.NO_PARTY_DETAILS) > 1:
+                raise Refusal(UNSUPPORTED, "a request sets the limits of one user")
+            user = message.text(tags.PARTY_DETAIL_ID) or desk.user
+            limits = _changed(protection.stated_limits(exchange, desk.user, user), message)
+            protection.set_limits(exchange, desk.user, user, limits)
+        except Refusal as refusal:
+            refused = refusal
+        out = reply.start(tags.PARTY_RISK_LIMITS_DEFINITION_REQUEST_ACK)
+        out.string(tags.RISK_LIMIT_REQUEST_ID, reply.id)
+        out.number(tags.RISK_LIMIT_REQUEST_STATUS, 0 if refused is None else _REJECTED)
+        _write_refusal(out, tags.RISK_LIMIT_REQUEST_RESULT, refused)
+        reply.send()
+
+    def tell(self, desk: Desk, message: Message) -> None:
+        reply = Reply(desk, message, tags.RISK_LIMIT_REQUEST_ID)
+        out = reply.start(tags.PARTY_RISK_LIMITS_REPORT)
+        out.string(tags.RISK_LIMIT_REPORT_ID, reply.id)
+        out.string(tags.RISK_LIMIT_REQUEST_ID, reply.id)
+        try:
+            user = self._named(desk, message, acts=False).user or desk.user
+            _write_limits(out, user, protection.limits_in_force(self._floor.exchange, desk.user, user))
+        except Refusal as refused:
+            out.number(tags.REQUEST_RESULT, 3 if refused.code == NOT_PERMITTED else 1)
+            out.text(worded(refused))
+        reply.send()
+
+    def _named(self, desk: Desk, message: Message, acts: bool) -> Selection:
+        whom = Selection(self._floor.venue.directory, desk.user, acts)
+        criteria.narrow(whom, message)
+        if whom.account or whom.client or whom.buys is not None or any(message.has(tag) for tag in _SCOPES):
+            raise Refusal(UNSUPPORTED, "name the member, a user or an Algo ID, and no contract or market")
+        return whom
+
+
+def _changed(before: Limits, message: Message) -> Limits:
+    """A type without an amount is lifted. ListUpdateAction D lifts the types that are named, or else all."""
+    if any(message.has(tag) for tag in _SCOPES):
+        raise Refusal(UNSUPPORTED, "a limit holds in all contracts, and takes no instrument scope")
+    deletes = message.text(tags.LIST_UPDATE_ACTION) == "D"
+    figures = {_CLIP_SIZE: before.size, _ORDER_VALUE: before.value, _NET_LIMIT: before.position}
+    kind = -1
+    for at in range(int(message.count)):
+        if message.tags[at] == tags.RISK_LIMIT_TYPE:
+            kind = int(message.number_at(at))
+            if kind not in figures:
+                raise Refusal(UNSUPPORTED, "RiskLimitType (1530) must be 10 (size), 11 (value) or 2 (position)")
+            figures[kind] = None
+        elif message.tags[at] == tags.RISK_LIMIT_AMOUNT and not deletes:
+            amount = int(price_at(message, at) if kind == _ORDER_VALUE else lots_at(message, at))
+            if amount < 0:
+                raise Refusal(UNSUPPORTED, "RiskLimitAmount (1531) cannot be negative")
+            figures[kind] = amount
+    if deletes and kind < 0:
+        return Limits()
+    return Limits(figures[_CLIP_SIZE], figures[_ORDER_VALUE], figures[_NET_LIMIT])
+
+
+def _write_limits(out: Writer, user: str, limits: Limits) -> None:
+    figures = {_CLIP_SIZE: limits.size, _ORDER_VALUE: limits.value, _NET_LIMIT: limits.position}
+    stated = {kind: amount for kind, amount in figures.items() if amount is not None}
+    out.number(tags.REQUEST_RESULT, 0 if stated else 2)
+    if not stated:
+        return
+    out.number(tags.NO_PARTY_RISK_LIMITS, 1)
+    out.number(tags.NO_PARTY_DETAILS, 1)
+    out.string(tags.PARTY_DETAIL_ID, user)
+    out.field(tags.PARTY_DETAIL_ID_SOURCE, b"D")
+    out.number(tags.PARTY_DETAIL_ROLE, criteria.ENTERING_TRADER)
+    out.number(tags.NO_RISK_LIMITS, 1)
+    out.number(tags.NO_RISK_LIMIT_TYPES, len(stated))
+    for kind, amount in stated.items():
+        out.number(tags.RISK_LIMIT_TYPE, kind)
+        if kind == _ORDER_VALUE:
+            out.millionths(tags.RISK_LIMIT_AMOUNT, amount)
+        else:
+            out.number(tags.RISK_LIMIT_AMOUNT, amount)
+
+
+def _write_refusal(out: Writer, tag: int, refused: Refusal | None) -> None:
+    if refused is not None:
+        out.number(tag, 98 if refused.code == NOT_PERMITTED else 99)
+        out.text(worded(refused))
