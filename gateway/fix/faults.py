@@ -23,6 +23,7 @@ APPLICATION_VERSION: Final = 18
 
 # BusinessRejectReason (380)
 OTHER: Final = 0
+UNKNOWN_ID: Final = 1
 UNSUPPORTED_TYPE: Final = 3
 
 

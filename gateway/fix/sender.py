@@ -24,6 +24,8 @@ class Sender:
         self.count: i64 = 0
         self.rejects: i64 = 0
         self.last_sent: i64 = 0
+        self.logon_number: i64 = 0
+        self.first_fleeting: i64 = 0  # the number of the first since the Logon, if there is one
         self._stream = stream
         self._clock = clock
         self._writer = Writer(dictionary.begin_string, comp_id, stream.user.encode("latin-1"), clock)
@@ -44,11 +46,13 @@ class Sender:
 
         The shared fields follow those that the caller wrote.
         """
+        self.first_fleeting = self.first_fleeting or self._stream.next_out
         self._stream.append_fleeting(self._writer, shared)
         self.last_sent = self._clock.steady
         self.count += 1
 
     def logon(self, theirs: Message, verdict: Verdict) -> None:
+        self.logon_number, self.first_fleeting = self._stream.next_out, 0
         out = self.start(tags.LOGON)
         out.number(tags.ENCRYPT_METHOD, 0)
         out.number(tags.HEART_BT_INT, theirs.number(tags.HEART_BT_INT))
@@ -91,15 +95,15 @@ class Sender:
         out.text(fault.text)
         self.send(is_report=False)
 
-    def business_reject(self, message: Message, reason: int, text: str) -> None:
+    def business_reject(self, message: Message, reason: int, text: str, id_tag: int = tags.CL_ORD_ID) -> None:
         if message.type == tags.BUSINESS_MESSAGE_REJECT:
             return  # two engines would refuse each other's refusals for ever
         if self.dictionary.layout(tags.BUSINESS_MESSAGE_REJECT) is None:
             out = self._start_answer(tags.REJECT, message)
         else:
             out = self._start_answer(tags.BUSINESS_MESSAGE_REJECT, message)
-            if message.get(tags.CL_ORD_ID):
-                out.field(tags.BUSINESS_REJECT_REF_ID, message.get(tags.CL_ORD_ID))
+            if message.get(id_tag):
+                out.field(tags.BUSINESS_REJECT_REF_ID, message.get(id_tag))
             out.number(tags.BUSINESS_REJECT_REASON, reason)
         out.text(text)
         self.send()

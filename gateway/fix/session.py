@@ -289,6 +289,9 @@ class Session:
         newest = self.stream.next_out - 1
         if last == 0 or last == 999_999 or last > newest:
             last = newest
+        if first < self.sender.logon_number and self.sender.first_fleeting:
+            # It is catching up with an earlier connection, and holds this one's messages. A gap fill would void them.
+            last = min(last, self.sender.first_fleeting - 1)
         if first <= last:
             self._resend(first, last)
         elif first != newest + 1:

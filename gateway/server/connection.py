@@ -14,6 +14,7 @@ from gateway.fix.logon import Credentials, Verdict
 from gateway.fix.records import Resend
 from gateway.server.driver import Driver
 from gateway.server.outbox import SLICE_BYTES, Outbox
+from gateway.server.password_change import PasswordChanges
 from gateway.server.tls import certificate_name
 
 log = logging.getLogger(__name__)
@@ -49,6 +50,7 @@ class Connection(asyncio.Protocol):
         self._owner = owner
         self._loop = asyncio.get_running_loop()
         self._outbox = Outbox(driver.engine.resend)
+        self._password_changes = PasswordChanges(driver, self._check)
         self._transport: asyncio.Transport | None = None
         self._socket: socket.socket | None = None  # until the loop takes it over, and with it the duty to close it
         self._task: asyncio.Task[None] | None = None  # the handshake, then the password check
@@ -104,6 +106,8 @@ class Connection(asyncio.Protocol):
             self._task = self._loop.create_task(self._log_on(credentials))
         if len(data) >= _FAIR_READ or not self.link.user:
             self._hold_back(len(data))
+        if self.link.password_changes:
+            self._password_changes.take(self.link)
 
     def eof_received(self) -> bool:
         """What it asked before still gets its answers. A Logon that still waits is dropped, and so changes nothing."""
@@ -123,10 +127,13 @@ class Connection(asyncio.Protocol):
         except OSError as error:
             self.abort(f"the handshake failed ({getattr(error, 'reason', None) or type(error).__name__})")
 
-    async def _log_on(self, credentials: Credentials) -> None:
+    async def _check(self, credentials: Credentials) -> Verdict:
         assert self._transport is not None
+        return await self._gatekeeper.check(credentials, self.address, certificate_name(self._transport))
+
+    async def _log_on(self, credentials: Credentials) -> None:
         try:
-            verdict = await self._gatekeeper.check(credentials, self.address, certificate_name(self._transport))
+            verdict = await self._check(credentials)
         except Exception as error:
             log.error("A password check raised %s", type(error).__name__)
             self.abort("the password could not be checked")
@@ -135,6 +142,7 @@ class Connection(asyncio.Protocol):
         if self.link.user:
             log.info("%s logged on from %s", self.link.user, self.address, extra=self._about("logon"))
             self._owner.release(self)
+            self._password_changes.take(self.link)
         self._read_on()
 
     def _hold_back(self, size: int) -> None:

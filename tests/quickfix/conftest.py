@@ -1,3 +1,4 @@
+import re
 import subprocess
 import sys
 import threading
@@ -49,6 +50,8 @@ def dictionary_pair(folder, version):
 def stock_dictionaries(folder, message_types):
     """QuickFIX's own, without the other application messages: it takes many seconds to read all of FIX 5.0 SP2."""
     folder.mkdir(exist_ok=True)
+    if message_types is True:
+        message_types = re.findall(r'msgtype="(\w+)"', fix_specs.dictionary_xml("FIX.5.0SP2"))
     for name in FILES.values():
         tree = ElementTree.parse(need_shared("quickfix-scripts/dictionaries") / name)
         messages = tree.find("messages")
@@ -133,7 +136,7 @@ class Initiator:
 def initiator(tmp_path):
     """Starts one. A user keeps its FileStore from one to the next, and none may ever reject a message.
 
-    `stock` names the message types to validate with QuickFIX's own dictionaries. Without it, ours validate them all.
+    With `stock`, QuickFIX's own dictionaries validate. It starts far sooner if that names the message types needed.
     """
     need_module("quickfix")
     ours, started = tmp_path / "dictionaries", []

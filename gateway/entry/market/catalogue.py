@@ -1,0 +1,104 @@
+"""What is listed and in which phase, as subscribers last heard it."""
+
+from collections.abc import Mapping
+from typing import Final, NamedTuple, final
+
+from gateway.venue.directory import Directory
+from gateway.venue.listing import Listing
+from gateway.venue.settings import Contract
+
+EVERYTHING: Final = "*"
+
+
+class Definition(NamedTuple):
+    """All that a member is told of a contract's terms."""
+
+    contract: Contract
+    market: str
+    currency: str
+    time_zone: str  # of its delivery
+    tick: int
+    min_quantity: int
+    max_quantity: int
+    settlement: int | None
+    low_limit: int  # the lowest and highest price that an order may have today
+    high_limit: int
+
+
+@final
+class Changes:
+    """Each is an ordered set. What came or went counts as changed."""
+
+    def __init__(self) -> None:
+        self.new: list[str] = []
+        self.definitions: dict[str, None] = {}
+        self.phases: dict[str, None] = {}
+        self.markets: dict[str, None] = {}
+
+
+@final
+class Catalogue:
+    def __init__(self) -> None:
+        self.mic = ""
+        self.definitions: dict[str, Definition] = {}
+        self.phases: dict[str, str] = {}
+        self.markets: dict[str, str] = {}  # each one's phase
+        self.settled_today: dict[str, int] = {}
+        self._named: dict[str, list[str]] = {}
+
+    def refresh(self, directory: Directory) -> Changes:
+        definitions = {symbol: _define(listing) for symbol, listing in directory.listings.items()}
+        phases = {symbol: listing.phase for symbol, listing in directory.listings.items()}
+        markets = {name: segment.timetable.phase() for name, segment in directory.segments.items()}
+        changes = Changes()
+        changes.new = [symbol for symbol in definitions if symbol not in self.definitions]
+        changes.definitions = _differences(self.definitions, definitions)
+        changes.phases = _differences(self.phases, phases)
+        changes.markets = _differences(self.markets, markets)
+        self.mic, self.definitions, self.phases, self.markets = directory.settings.mic, definitions, phases, markets
+        if changes.definitions:
+            self._index()
+        return changes
+
+    def read_settlements(self, directory: Directory) -> None:
+        prices = directory.settlement_prices()
+        self.settled_today = {symbol: price for (day, symbol), price in prices.items() if day == directory.day}
+
+    def named(self, name: str) -> list[str]:
+        """The symbols that go by this name."""
+        return self._named.get(name, [])
+
+    def _index(self) -> None:
+        self._named = {}
+        for symbol, definition in self.definitions.items():
+            for name in names_of(definition):
+                self._named.setdefault(name, []).append(symbol)
+
+
+def names_of(definition: Definition) -> list[str]:
+    contract = definition.contract
+    return [contract.symbol, contract.isin, contract.product, definition.market, EVERYTHING]
+
+
+def _differences(before: Mapping[str, object], now: Mapping[str, object]) -> dict[str, None]:
+    return {key: None for key in [*before, *now] if before.get(key) != now.get(key)}
+
+
+def _define(listing: Listing) -> Definition:
+    segment = listing.segment
+    low, high, tick = listing.min_price, listing.max_price, segment.tick
+    if listing.collar:
+        low = max(low, listing.settlement - listing.collar_width)
+        high = min(high, listing.settlement + listing.collar_width)
+    return Definition(
+        contract=listing.contract,
+        market=segment.name,
+        currency=segment.currency,
+        time_zone=segment.market.rulebook.delivery.time_zone,
+        tick=tick,
+        min_quantity=segment.min_quantity,
+        max_quantity=segment.max_quantity,
+        settlement=int(listing.settlement) if listing.has_settlement else None,
+        low_limit=low + -low % tick,
+        high_limit=high - high % tick,
+    )
