@@ -7,7 +7,7 @@ import click
 
 from gateway.cli import control
 from gateway.cli.options import venue_option
-from gateway.folder.imports import TABLES, Draft
+from gateway.folder.imports import TABLES, Draft, with_doubts
 from gateway.folder.load import load_folder
 from gateway.server.api.offline_imports import note_import
 
@@ -32,7 +32,7 @@ def imports(table: str, file: Path, dry_run: bool, reason: str | None, venue: Pa
     rows = kind.read(file, settings, content)
     if dry_run:
         sys.stdout.writelines(kind.show(rows))
-        click.echo(f"{len(rows)} rows understood; nothing is imported", err=True)
+        message = "Nothing is imported"
     else:
         draft = Draft(venue, kind, settings, rows)
         try:
@@ -40,6 +40,5 @@ def imports(table: str, file: Path, dry_run: bool, reason: str | None, venue: Pa
             draft.install()
         finally:
             draft.discard()
-        click.echo(
-            f"{len(rows)} rows are in {table}.csv. The venue is not running, and takes them when it starts", err=True
-        )
+        message = f"Imported into {table}.csv, and in force once the venue starts"
+    click.echo(with_doubts(f"{message}; rows: {len(rows)}", rows, settings), err=True)

@@ -17,11 +17,13 @@ from gateway.folder.settlements import load_settlements, show_settlements
 from gateway.folder.short_codes import load_short_codes, show_short_codes
 from gateway.folder.table import MAX_MEGABYTES, MAX_ROWS, find_table
 from gateway.journal.file_format import sync_path
+from gateway.venue.calendar.symbols import find_contract
 from gateway.venue.settings import Settings, Settlement, ShortCode
 
 Row = TypeVar("Row")
 
 _DAY: Final = timedelta(days=1)
+_MAX_SYMBOLS_CHECKED: Final = 10_000
 
 
 @dataclass(frozen=True)
@@ -81,6 +83,16 @@ class Draft:
             os.fsync(file.fileno())
         if self._present is not None:
             shutil.copymode(self._present, self._draft)
+            with suppress(PermissionError):  # imported by root, it must stay readable to the venue's account
+                os.chown(self._draft, self._present.stat().st_uid, self._present.stat().st_gid)
+
+
+def with_doubts(message: str, rows: tuple[object, ...], settings: Settings) -> str:
+    """A price list may cover other exchanges' contracts, but a mistyped symbol would leave its own without a price."""
+    symbols = sorted({row.symbol for row in rows if isinstance(row, Settlement)})
+    foreign = [symbol for symbol in symbols[:_MAX_SYMBOLS_CHECKED] if find_contract(symbol, settings.markets) is None]
+    more = f" and {len(foreign) - 5} more" if len(foreign) > 5 else ""
+    return f"{message}\nwarning: no market has {', '.join(foreign[:5])}{more}" if foreign else message
 
 
 def merge_settlements(old: tuple[Settlement, ...], new: tuple[Settlement, ...]) -> tuple[Settlement, ...]:

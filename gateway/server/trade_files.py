@@ -1,4 +1,4 @@
-"""What a bust needs to know, from today's trades where they have it, and else from the journal."""
+"""What a bust needs to know about a trade of any day, from the journal."""
 
 import asyncio
 from collections.abc import Iterator

@@ -81,6 +81,12 @@ async def test_imports_apply_at_once_and_outlast_a_restart(exchange):
         await exchange.restart()
 
 
+async def test_a_mistyped_symbol_is_pointed_out(exchange):
+    prices = "date,symbol,price\n2030-06-11,HU-BL-M-2O31-03,1\n2030-06-11,HU-BL-Y-2040,1\n"
+    done = await exchange.act("import", table="settlements", file=upload(prices))
+    assert done["message"].endswith("warning: no market has HU-BL-M-2O31-03")
+
+
 async def test_one_bad_row_and_nothing_is_imported(exchange):
     before = files(exchange)
     for text, fault in ((CODES + "GAMMA,1,algo,X,2030-01-01,\n", "upload.csv: row 3"), (CODES.split()[0], "no rows")):

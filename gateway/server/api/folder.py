@@ -9,7 +9,7 @@ from typing import Any
 from msgspec import structs
 
 from gateway.errors import UserError
-from gateway.folder.imports import TABLES, Draft, Row, TableKind
+from gateway.folder.imports import TABLES, Draft, Row, TableKind, with_doubts
 from gateway.folder.load import load_folder
 from gateway.folder.model import Folder
 from gateway.server.api.action import Call, Outcome, action
@@ -50,7 +50,8 @@ async def import_table(call: Call, table: str, file: Upload) -> Outcome:
     kind = TABLES[table]
     rows = await asyncio.to_thread(kind.read, Path(file.name), call.site.folder.settings, file.content)
     await import_rows(call, kind, rows)
-    return Outcome(f"Imported into {table}.csv, and in force; rows: {len(rows)}")
+    message = f"Imported into {table}.csv, and in force; rows: {len(rows)}"
+    return Outcome(await asyncio.to_thread(with_doubts, message, rows, call.site.folder.settings))
 
 
 async def import_rows(call: Call, kind: TableKind[Row], rows: tuple[Row, ...]) -> None:
