@@ -66,10 +66,13 @@ class Alerts:
                 yield Alert("member_stopped", WARNING, f"{name} is stopped by the kill switch.", name)
             if self._rose(f"throttle of {name}", tally.account(name).rejections.get(THROTTLED, 0), now, within=60):
                 yield Alert("member_throttled", WARNING, f"{name} ran into a throttle in the last minute.", name)
-        for name, market, use, is_near in view.ratios:
-            if use > 1 or is_near:
-                text = f"{name} is at {use:.0%} of an order-to-trade limit in {market}."
-                yield Alert("ratio_exceeded" if use > 1 else "ratio_near", WARNING, text, name, market)
+        for each in view.ratios:
+            if each.is_over or each.is_near:
+                text = f"{each.member} is at {each.use:.0%} of an order-to-trade limit in {each.market}."
+                yield Alert("ratio_exceeded" if each.is_over else "ratio_near", WARNING, text, each.member, each.market)
+        for name, product in view.positions_over_limit:
+            text = f"A position of {name} or its client has passed the limit in {product} today."
+            yield Alert("position_limit", WARNING, text, name, product)
 
     def _rose(self, name: str, total: int, now: int, within: int) -> bool:
         known, when = self._rises.get(name, (0, -float("inf")))

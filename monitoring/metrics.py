@@ -72,6 +72,7 @@ def _members(view: VenueView, tally: Tally) -> Iterator[Metric]:
     throttled = [((name,), account.rejections.get(THROTTLED, 0)) for name, account in accounts.items()]
     members = [((each.name,), each) for each in view.members]
     ratios = [((each.member, each.market), each.use) for each in view.ratios]
+    positions = [(each, 1) for each in view.positions_over_limit]
     labels = ("member",)
     yield _counter("orders", "What happened to orders.", events, ("member", "event"))
     yield _counter("rejects", "Requests that were rejected, by code.", rejects, ("member", "code"))
@@ -81,6 +82,7 @@ def _members(view: VenueView, tally: Tally) -> Iterator[Metric]:
     yield _gauge("throttle_limit", "Orders a second allowed.", [(key, m.throttle_limit) for key, m in members], labels)
     yield _gauge("member_stopped", "1 under the kill switch.", [(key, m.is_stopped) for key, m in members], labels)
     yield _gauge("order_to_trade_use", "Today's worst ratio, as a share of its limit.", ratios, ("member", "market"))
+    yield _gauge("position_over_limit", "1 if a position has passed its limit today.", positions, ("member", "product"))
 
 
 def _markets(view: VenueView) -> Iterator[Metric]:

@@ -32,13 +32,35 @@ class BookView(NamedTuple):
     asks: int
 
 
+class Ratio(NamedTuple):
+    value: float
+    limit: int | None
+
+    @property
+    def use(self) -> float:
+        return 0 if self.limit is None else self.value / max(self.limit, 1)
+
+
 class RatioView(NamedTuple):
-    """A member's order-to-trade ratios in a market."""
+    """A member's order-to-trade ratios in a market. Where they are per contract, the worst."""
 
     member: str
     market: str
-    use: float  # the share of its limit that the worst has reached
+    by_number: Ratio
+    by_volume: Ratio
     is_near: bool
+    is_over: bool
+
+    @property
+    def use(self) -> float:
+        return max(self.by_number.use, self.by_volume.use)
+
+
+class PositionView(NamedTuple):
+    """A position that has passed its limit today. Whose client holds it is not for monitoring."""
+
+    member: str
+    product: str
 
 
 class ObjectionView(NamedTuple):
@@ -59,6 +81,7 @@ class VenueView(NamedTuple):
     markets: list[MarketView]
     books: list[BookView]
     ratios: list[RatioView]
+    positions_over_limit: list[PositionView]
     objections: list[ObjectionView]
     connections_before_logon: int
     refused_logons: int

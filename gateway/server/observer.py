@@ -23,6 +23,7 @@ from gateway.venue.events import HALT
 from monitoring.alerts import CRITICAL, Alert, Alerts
 from monitoring.history import History, Reading
 from monitoring.metrics import VenueCollector
+from monitoring.rationed import Rationed
 from monitoring.tally import Tally
 from monitoring.views import BookView, MarketView, MqttView, SessionView, VenueView
 
@@ -41,6 +42,7 @@ class Observer:
         self.history = History()
         self.alerts = Alerts()
         self.alert_listeners: list[Callable[[Alert, str], None]] = [_log_alert]
+        self.ratios = Rationed(lambda: standings.ratios(self._engine.core))
         self.disk_free_bytes = 0
         self.mqtt: MqttView | None = None
         self.registry = CollectorRegistry()
@@ -94,7 +96,8 @@ class Observer:
                 BookView(listing.segment.name, symbol, listing.book.bids.size, listing.book.asks.size)
                 for symbol, listing in directory.listings.items()
             ],
-            ratios=standings.ratios(core),
+            ratios=self.ratios(),
+            positions_over_limit=standings.positions_over_limit(core),
             objections=standings.objections(core),
             connections_before_logon=self._listener.before_logon,
             refused_logons=core.acceptor.refused_logons,

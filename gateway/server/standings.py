@@ -1,9 +1,12 @@
 """Where the members stand with the venue's departments, for the metrics, the alerts and the console alike."""
 
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable
 
 from gateway.core import Core
-from monitoring.views import MemberView, ObjectionView, RatioView
+from gateway.venue.ratios.events import NEAR, OVER
+from gateway.venue.ratios.tally import Tally
+from monitoring.views import MemberView, ObjectionView, PositionView, Ratio, RatioView
 
 
 def members(core: Core) -> list[MemberView]:
@@ -28,9 +31,24 @@ def objections(core: Core) -> list[ObjectionView]:
     return [ObjectionView(each.trade_id, (each.deadline - int(core.clock.time)) / 1e9) for each in waiting]
 
 
+def positions_over_limit(core: Core) -> list[PositionView]:
+    return sorted({PositionView(each.member, each.product) for each in core.exchange.reporting.alerts.values()})
+
+
 def ratios(core: Core) -> list[RatioView]:
-    return []
+    groups: dict[tuple[str, str], list[Tally]] = defaultdict(list)
+    for tally in core.exchange.ratios.today():
+        groups[tally.member, tally.market].append(tally)
+    return list(map(ratio_view, groups.values()))
 
 
-def ratio_rows(core: Core) -> dict[str, list[dict[str, Any]]]:
-    return {}
+def ratio_view(tallies: list[Tally]) -> RatioView:
+    """Of one member in one market."""
+    by_number = worst(Ratio(each.count_ratio(), each.count_limit) for each in tallies)
+    by_volume = worst(Ratio(each.volume_ratio(), each.volume_limit) for each in tallies)
+    standing = max(each.standing() for each in tallies)
+    return RatioView(tallies[0].member, tallies[0].market, by_number, by_volume, standing == NEAR, standing == OVER)
+
+
+def worst(ratios: Iterable[Ratio]) -> Ratio:
+    return max(ratios, key=lambda ratio: (ratio.use, ratio.value))

@@ -28,11 +28,11 @@ function route() {
   return { name: Object.hasOwn(PAGES, name) ? name : "overview", query: Object.fromEntries(new URLSearchParams(query)) };
 }
 
-async function poll() {
+async function poll({ isAfresh = false } = {}) {
   clearTimeout(timer);
   const [mine, { name, query }] = [++round, route()];
   const earlier = shown?.hash === location.hash ? shown.data : undefined;
-  const loading = document.hidden && earlier ? earlier : PAGES[name].load(query, earlier);
+  const loading = document.hidden && earlier ? earlier : PAGES[name].load(query, isAfresh ? undefined : earlier);
   const [health, page] = await Promise.allSettled([view("status"), loading]);
   if (mine !== round) return;
   timer = setTimeout(poll, PAUSE);
@@ -85,14 +85,13 @@ $("logout").onclick = () => post("/api/logout").then(() => location.reload());
 $("act").onclick = () => openMenu([...actions.values()]);
 $("search").onsubmit = (event) => {
   event.preventDefault();
-  shown = { ...shown, hash: null }; // so that the same search runs anew
   location.hash = address("search", { q: event.target.q.value });
-  poll();
+  poll({ isAfresh: true });
 };
 addEventListener("keydown", focusSearch);
 addEventListener("hashchange", () => poll().then(() => scrollTo(0, 0)));
-addEventListener("visibilitychange", poll);
-addEventListener("refresh", poll);
+addEventListener("visibilitychange", () => poll());
+addEventListener("refresh", () => poll({ isAfresh: true }));
 addEventListener("redraw", drawPage);
 poll();
 const me = await get("/api/me");

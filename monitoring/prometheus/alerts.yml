@@ -59,6 +59,18 @@ groups:
         labels: {severity: warning}
         annotations: {summary: Events are not reaching the MQTT broker.}
 
+      - alert: WattgateStandbyCutOff
+        expr: wattgate_standby_following == 0
+        for: 1m
+        labels: {severity: warning}
+        annotations: {summary: "A standby cannot reach its database, so it could not take over."}
+
+      - alert: WattgateNoLeader
+        expr: count by (job) (wattgate_standby_following) unless count by (job) (wattgate_sessions)
+        for: 30s
+        labels: {severity: critical}
+        annotations: {summary: "Only standbys answer, and none has taken over."}
+
   - name: wattgate-market
     rules:
       - alert: WattgateSessionsLost
@@ -102,6 +114,11 @@ groups:
         for: 5m
         labels: {severity: warning}
         annotations: {summary: "{{ $labels.member }} is over an order-to-trade limit in {{ $labels.market }}."}
+
+      - alert: WattgatePositionLimit
+        expr: wattgate_position_over_limit > 0
+        labels: {severity: warning}
+        annotations: {summary: "A position at {{ $labels.member }} has passed the limit in {{ $labels.product }}."}
 
       - alert: WattgateObjectionDue
         expr: wattgate_objection_due_seconds < 4 * 3600

@@ -1,7 +1,9 @@
+import json
 import re
 import signal
 import socket
 import subprocess
+import urllib.request
 from contextlib import ExitStack, suppress
 
 import pytest
@@ -33,7 +35,7 @@ class Demo:
         self.process.send_signal(how)
         _, errors = self.process.communicate(timeout=PATIENCE)
         assert self.process.returncode == 0, errors
-        assert [line for line in errors.splitlines() if "Trades so far" not in line] == []
+        assert [line for line in errors.splitlines() if not re.search("Trades so far|Alert firing", line)] == []
         assert list(self.temporary.iterdir()) == []
 
 
@@ -58,6 +60,13 @@ def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_
     )
     assert done.returncode == 0, done.stderr
     assert re.fullmatch(r"accepted  buy 5 .*\)\nfilled    buy 5 .*, 0 left\)\n", done.stdout)
+    browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+    with browser.open(re.search(r"Console +(\S+)", demo.welcome())[1], timeout=PATIENCE) as page:
+        assert b"console/main.js" in page.read()
+    with browser.open(f"{page.url}api/console/contracts", timeout=PATIENCE) as answer:
+        contracts = json.load(answer)["contracts"]
+    assert any(each["trades"] for each in contracts)
+    assert any("/" in each["symbol"] for each in contracts)
     demo.check_end(how)
 
 

@@ -192,6 +192,40 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'wattgate_standby_following', values: 1 0 1x5 0x5}
+    alert_rule_test:
+      - {alertname: WattgateStandbyCutOff, eval_time: 2m}
+      - alertname: WattgateStandbyCutOff
+        eval_time: 10m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations: {summary: "A standby cannot reach its database, so it could not take over."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_standby_following', values: 1x20}
+      - {series: 'wattgate_sessions', values: 3x5 stale}
+    alert_rule_test:
+      - {alertname: WattgateNoLeader, eval_time: 5m}
+      - alertname: WattgateNoLeader
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: critical}
+            exp_annotations: {summary: "Only standbys answer, and none has taken over."}
+
+  - interval: 1m
+    input_series:
+      - {series: 'wattgate_position_over_limit{member="A",product="HU-BL"}', values: _x5 1x5}
+    alert_rule_test:
+      - {alertname: WattgatePositionLimit, eval_time: 4m}
+      - alertname: WattgatePositionLimit
+        eval_time: 8m
+        exp_alerts:
+          - exp_labels: {severity: warning, member: A, product: HU-BL}
+            exp_annotations: {summary: "A position at A has passed the limit in HU-BL."}
+
+  - interval: 1m
+    input_series:
       - {series: 'wattgate_objection_due_seconds', values: 15000-60x20}
     alert_rule_test:
       - {alertname: WattgateObjectionDue, eval_time: 9m}

@@ -22,6 +22,11 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def children_of(pid, word):
+    children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+    return [int(each) for each in children if word.encode() in Path(f"/proc/{each}/cmdline").read_bytes()]
+
+
 class Program:
     def __init__(self, folder):
         self.folder, self.port, self.process = folder, free_port(), None
@@ -91,10 +96,10 @@ class Subscriber:
 
 
 class Prometheus(Program):
-    def start(self, target_port):
+    def start(self, target_port, scrape_interval="500ms"):
         """With the shipped files, but for the target's port and the pace."""
         shipped = (SHIPPED / "prometheus/prometheus.yml").read_text()
-        quick = shipped.replace(": 5s", ": 500ms").replace(": 15s", ": 1s").replace(":9880", f":{target_port}")
+        quick = shipped.replace(": 5s", f": {scrape_interval}").replace(":9880", f":{target_port}")
         (self.folder / "prometheus.yml").write_text(quick)
         (self.folder / "alerts.yml").write_text((SHIPPED / "prometheus/alerts.yml").read_text())
         listen = f"--web.listen-address=127.0.0.1:{self.port}"

@@ -34,5 +34,5 @@ def test_any_span_has_few_points_and_the_same_rates(seconds):
 
 def test_a_young_history_gives_what_it_has():
     assert (History().points(120), steady_history(0).over(60).messages) == ([], 0)
-    assert [point.time for point in steady_history(3).points(120)] == [1000, 2000, 3000]
+    assert [point.time for point in steady_history(3).points(60)] == [1000, 2000, 3000]
     assert steady_history(3).over(60).messages == 10

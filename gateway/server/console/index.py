@@ -15,12 +15,12 @@ from zlib import crc32
 from msgspec import msgpack
 
 from gateway.journal.reading import JournalReader
-from gateway.journal.records import Batch, Commanded, Configured, Step
+from gateway.journal.records import Batch, Step, Worked
 from gateway.server.bookmark import Bookmark
 from gateway.server.console import audit
 from gateway.server.console.decoding import value_of
 from gateway.server.console.limits import Shadow
-from gateway.venue.events import Busted, OrderEvent, Rejection, Trade
+from gateway.venue.events import Busted, OrderEvent, PhaseSet, Rejection, Trade
 from gateway.venue.supervision.events import FillBusted
 
 BLOCK_STEPS: Final = 2000
@@ -143,8 +143,7 @@ class Index:
         for entry in audit.entries_of(step, self._shadow.settings):
             words = " ".join([entry.by, entry.action, *(value for _, value in entry.details), entry.reason])
             self._database.execute("INSERT INTO audit VALUES (NULL, ?, ?)", (json.dumps(entry), words.casefold()))
-        is_news = any(not isinstance(event, OrderEvent | Rejection | Trade) for event in step.events)
-        if is_news or isinstance(step.input, Configured | Commanded):
+        if not isinstance(step.input, bytes | Worked) or any(isinstance(event, PhaseSet) for event in step.events):
             self._has_shadow_moved = True
             for key, limits in self._shadow.follow(step).items():
                 row = (key, *place, None if limits is None else msgpack.encode(limits))

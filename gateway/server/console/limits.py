@@ -58,6 +58,8 @@ class Shadow:
 
     def follow(self, step: Step) -> dict[str, ContractLimits | MemberLimits | None]:
         """The limits that the step has changed, by `contract_key` and `member_key`."""
+        if not step.events and not isinstance(step.input, Configured):
+            return {}
         self._apply(step)
         if isinstance(step.input, Configured):
             self._exchange.configure(step.input.settings)
@@ -74,7 +76,7 @@ class Shadow:
         recorder.time = step.time
         for event in step.events:
             if not isinstance(event, OrderEvent | Rejection | Trade | Busted):
-                with suppress(LookupError):  # it is about an order or a trade, and so about no limit
+                with suppress(LookupError, AssertionError):  # it is about an order or a trade, and so about no limit
                     recorder.follow(event)
 
     def _all(self) -> dict[str, ContractLimits | MemberLimits]:

@@ -2,17 +2,21 @@
 
 from collections import Counter
 from collections.abc import Iterable
+from itertools import groupby, islice
 
 from gateway.core import Core
 from gateway.fix.session import ONLINE
 from gateway.server import standings
-from gateway.server.console.shown import Row, milliseconds
+from gateway.server.console.shown import Row, milliseconds, price
 from gateway.server.driver import Driver
+from gateway.server.observer import Observer
 from gateway.venue import events
+from gateway.venue.directory import Directory
 from gateway.venue.events import Rejection
 from gateway.venue.refusal import THROTTLED
-from monitoring.tally import Tally
+from monitoring.views import RatioView
 
+LATEST_ORDERS = 20
 _MAX_TEXT = 300
 
 
@@ -31,16 +35,17 @@ def session_rows(driver: Driver) -> list[Row]:
     return sorted(rows, key=lambda row: not row["is_logged_on"])
 
 
-def member_rows(core: Core, tally: Tally) -> list[Row]:
+def member_rows(core: Core, observer: Observer) -> list[Row]:
     directory, sessions = core.venue.directory, core.acceptor.sessions
     users = [(user.member, sessions[user.name]) for user in directory.settings.users if user.name in sessions]
     everyone = Counter(member for member, _ in users)
     online = Counter(member for member, session in users if session.state == ONLINE)
     settings = {member.name: member for member in directory.settings.members}
-    ratios, partly_stopped = standings.ratio_rows(core), standings.partly_stopped(core)
+    partly_stopped = standings.partly_stopped(core)
+    ratios = {name: list(own) for name, own in groupby(observer.ratios(), key=lambda view: view.member)}
     rows = []
     for name, used, limit, is_stopped in standings.members(core):
-        account, own = tally.account(name), ratios.get(name, [])
+        account, own = observer.tally.account(name), ratios.get(name, [])
         rows.append(
             {"member": name, "lei": settings[name].lei, "is_market_maker": settings[name].market_maker}
             | {"is_stopped": is_stopped, "is_partly_stopped": name in partly_stopped}
@@ -48,17 +53,23 @@ def member_rows(core: Core, tally: Tally) -> list[Row]:
             | {"accepted": account.order_events[events.ACCEPTED], "fills": account.order_events[events.TRADED]}
             | {"rejected": account.rejected(), "throttled": account.rejections.get(THROTTLED, 0)}
             | {"throttle_used": used, "throttle_limit": limit}
-            | {kind: _worst(row[kind] for row in own) for kind in ("by_number", "by_volume")}
+            | _ratios(own)
         )
     return rows
 
 
-def member_page(driver: Driver, tally: Tally, name: str) -> Row:
-    core, account = driver.engine.core, tally.account(name)
+def member_page(driver: Driver, observer: Observer, name: str) -> Row:
+    core, account = driver.engine.core, observer.tally.account(name)
     return {
-        **next(row for row in member_rows(core, tally) if row["member"] == name),
+        **next(row for row in member_rows(core, observer) if row["member"] == name),
         "sessions": [row for row in session_rows(driver) if row["member"] == name],
-        "ratios": standings.ratio_rows(core).get(name, []),
+        "orders": _latest_orders(core.venue.directory, name),
+        "ratios": [
+            {"market": each.market, "symbol": each.symbol, "actions": each.actions, "trades": each.trades}
+            | {"action_volume": each.action_volume, "traded_volume": each.traded_volume}
+            | _ratios([standings.ratio_view([each])])
+            for each in core.exchange.ratios.today(name)
+        ],
         "codes": [{"code": code, "count": count} for code, count in Counter(account.rejections).most_common()],
         "rejects": reject_rows(account.latest_rejections),
     }
@@ -73,5 +84,20 @@ def reject_rows(rejections: Iterable[tuple[int, Rejection]]) -> list[Row]:
     ][::-1]
 
 
-def _worst(ratios: Iterable[Row]) -> Row | None:
-    return max(ratios, key=lambda ratio: ratio["use"], default=None)
+def _latest_orders(directory: Directory, member: str) -> list[Row]:
+    traders = (trader for trader in directory.traders.values() if trader.firm.name == member)
+    orders = [order for trader in traders for order in islice(reversed(trader.live.values()), LATEST_ORDERS)]
+    return [
+        {"id": str(order.id), "user": order.terms.user, "client_order_id": order.client_id[:_MAX_TEXT]}
+        | {"symbol": order.terms.symbol, "buys": order.buys, "type": order.terms.instructions.order_type}
+        | {"price": price(order.price), "open": order.remaining, "filled": order.filled}
+        | {"is_withheld": order.is_withheld}
+        for order in sorted(orders, key=lambda order: -order.id)[:LATEST_ORDERS]
+    ]
+
+
+def _ratios(views: list[RatioView]) -> Row:
+    if not views:
+        return {}
+    number, volume = standings.worst(v.by_number for v in views), standings.worst(v.by_volume for v in views)
+    return {"by_number": {**number._asdict(), "use": number.use}, "by_volume": {**volume._asdict(), "use": volume.use}}

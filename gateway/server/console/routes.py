@@ -130,12 +130,12 @@ class Console:
         return {"trades": contracts.trade_rows(self._venue, self._venue.trades.ids()[::-1][:LATEST_TRADES])}
 
     def _members(self, _: Query) -> Row:
-        rows = members.member_rows(self._driver.engine.core, self._tally)
+        rows = members.member_rows(self._driver.engine.core, self._observer)
         return {"members": rows, "rejects": members.reject_rows(self._tally.latest_rejections)}
 
     def _member(self, query: Query) -> Row:
         name = known("member", query.get("name", ""), self._venue.directory.firms)
-        return members.member_page(self._driver, self._tally, name)
+        return members.member_page(self._driver, self._observer, name)
 
     def _names(self, _: Query) -> Row:
         directory = self._venue.directory

@@ -37,7 +37,9 @@ class Search:
         for order_id in filter(None, order_ids):
             if moments := self._of_order(order_id):
                 told.append(stories.of_order(moments, self._index))
-        return {"stories": found + sorted(told, key=lambda story: -story["time"]), "more": self._more}
+        if not kind:
+            told.sort(key=lambda story: -story["time"])
+        return {"stories": found + told, "more": self._more}
 
     def _by_client_id(self, text: str, user: str, order_ids: list[int]) -> list[Moment]:
         """Adds the orders that have had the ClOrdID, and returns the requests that never became one."""

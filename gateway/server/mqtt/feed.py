@@ -19,13 +19,13 @@ from gateway.server.mqtt.topics import Publication
 from gateway.server.observer import Observer
 from gateway.server.worker import Worker, WorkerFailed
 from monitoring.alerts import Alert
+from monitoring.rationed import Rationed
 from monitoring.views import MqttView
 
 log = logging.getLogger("gateway.server.mqtt")
 
 MAX_WAITING_ALERTS: Final = 1000
 _PAUSE: Final = 0.25  # seconds, like the rest
-_MAX_SHARE: Final = 0.01  # of the venue's time, however many contracts there are
 _PATIENCE: Final = 120
 _RESTART_PAUSE: Final = 1
 _LAST_WORDS: Final = 5
@@ -78,8 +78,7 @@ class _Feed:
         self._observer = observer
         self._alerts: deque[Publication] = deque(maxlen=MAX_WAITING_ALERTS)
         self._retained: dict[str, bytes] = {}
-        self._looked_at: int | None = None  # the position that `_retained` stands for
-        self._may_look_at = 0.0
+        self._look = Rationed(lambda: topics.retained(engine.core.venue.directory.listings.values()))
         observer.mqtt = MqttView()
         observer.alert_listeners.append(self._hear)
 
@@ -103,11 +102,8 @@ class _Feed:
 
     async def _news(self) -> News:
         directory, position, is_last = self._engine.core.venue.directory, self._observer.position, self.is_ending
-        started = time.monotonic()
-        if position != self._looked_at and (started >= self._may_look_at or is_last):
-            retained = topics.retained(directory.listings.values())
-            self._looked_at, self._may_look_at = position, started + (time.monotonic() - started) / _MAX_SHARE
-            if await self._observer.may_show():
-                self._retained = retained
+        retained = self._look(is_urgent=is_last)
+        if await self._observer.may_show():
+            self._retained = retained
         alerts = [self._alerts.popleft() for _ in range(len(self._alerts))]
         return News(position, directory.day.toordinal(), self._retained, alerts, is_last)

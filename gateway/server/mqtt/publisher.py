@@ -42,6 +42,7 @@ class Publisher:
         self._alerts = deque(news.alerts, maxlen=MAX_WAITING_ALERTS)
         self._retained: dict[str, bytes] = {}  # as the broker has them
         self._bookmark: Bookmark | None = None
+        self._saved: Bookmark | None = None
         self._day = news.day  # at the bookmark
         self._saved_at = self._caught_up_at = time.monotonic()
         self._is_connected = self._has_finished = False
@@ -136,8 +137,8 @@ class Publisher:
             if (steps := steps + len(batch.steps)) >= _READ_AT_ONCE:
                 break
         await self._publish(client, publications)
-        has_moved, self._bookmark, self._day = bookmark != self._bookmark, bookmark, day
-        if has_moved and time.monotonic() - self._saved_at >= _SAVE_SECONDS:
+        self._bookmark, self._day = bookmark, day
+        if bookmark != self._saved and time.monotonic() - self._saved_at >= _SAVE_SECONDS:
             self._save_bookmark()
         await asyncio.sleep(0)
         return steps < _READ_AT_ONCE
@@ -163,7 +164,7 @@ class Publisher:
 
     def _save_bookmark(self) -> None:
         assert self._bookmark is not None
-        path, self._saved_at = self._setup.bookmark_path, time.monotonic()
+        path, self._saved, self._saved_at = self._setup.bookmark_path, self._bookmark, time.monotonic()
         with suppress(OSError):  # which costs only repeats
             path.with_suffix(".new").write_text(json.dumps([*self._bookmark, self._day]))
             path.with_suffix(".new").replace(path)

@@ -44,5 +44,5 @@ function list({ name, title, add, perRow }, { columns, rows }) {
     return column(words(field), field, (row) => (row[field] && CELLS[field] ? CELLS[field](row[field]) : row[field]), PROSE.has(field) ? "prose" : "");
   };
   const body = table(name, [...columns.map(columnFor), perRow && buttons(perRow)], records, { key: "key" });
-  return card(title, body, rows.length > 10 && filterBox(name), offer(add));
+  return card(title, body, rows.length > 10 && filterBox(name), offer(add, {}, "Add…"));
 }

@@ -4,8 +4,8 @@ import { actionsFor, offer } from "../actions.js";
 import { view } from "../api.js";
 import { openMenu } from "../dialog.js";
 import { h } from "../dom.js";
-import { NONE, count } from "../format.js";
-import { badge, card, heading, memberLink, meter, muted, tiles, tools } from "../parts.js";
+import { NONE, count, rate } from "../format.js";
+import { badge, card, contractLink, heading, memberLink, meter, muted, orderLink, tiles, tools } from "../parts.js";
 import { buttons, column, counted, figure, filterBox, table } from "../table.js";
 import { rejectTable } from "./rejects.js";
 import { sessionTable } from "./sessions.js";
@@ -43,12 +43,13 @@ export const member = {
         card("Rejects by code", table("codes", codes, data.codes)),
         card("Latest rejects", rejectTable(data.rejects, { ofMember: true })),
       ),
+      card("Latest live orders", table("orders", ORDER_COLUMNS, data.orders, { key: "id", isFlowing: true })),
     ];
   },
 };
 
 const killOrRelease = ({ member, is_stopped }) => offer(is_stopped ? "release" : "kill", { member });
-const ratio = (figures) => (figures ? meter(figures.use, `${figures.ratio} of ${figures.limit}`) : muted(NONE));
+const ratio = (figures) => (figures ? meter(figures.use, `${rate(figures.value)}${figures.limit == null ? ", no limit" : ` of ${rate(figures.limit)}`}`) : muted(NONE));
 
 function standing({ is_stopped, is_partly_stopped, is_market_maker }) {
   if (is_stopped) return badge("Stopped", "critical");
@@ -70,8 +71,20 @@ const COLUMNS = [
   buttons(killOrRelease),
 ];
 
+const ORDER_COLUMNS = [
+  column("Order", "id", (row) => [orderLink(row.id), " ", row.is_withheld && badge("Withheld", "warning")]),
+  column("User", "user"),
+  column("ClOrdID", "client_order_id", (row) => row.client_order_id.slice(0, 40)),
+  column("Contract", "symbol", (row) => contractLink(row.symbol)),
+  column("Side", "buys", (row) => h(`span.${row.buys ? "buy" : "sell"}`, row.buys ? "Buy" : "Sell")),
+  figure("Price", "price", (row) => (row.type === "market" || row.type === "stop" ? row.type : row.price)),
+  counted("Open", "open"),
+  counted("Filled", "filled"),
+  buttons((row) => [offer("order change", { order: row.id }, "Change"), offer("order cancel", { order: row.id }, "Cancel")]),
+];
+
 const RATIO_COLUMNS = [
-  column("Where", "scope"),
+  column("Where", "market", (row) => (row.symbol ? contractLink(row.symbol) : row.market)),
   counted("Actions", "actions"),
   counted("Trades", "trades"),
   column("By number", null, (row) => ratio(row.by_number)),

@@ -7,6 +7,10 @@ import { badge, card, contractLink, empty, facts, heading, memberLink, notice, o
 
 const VERDICTS = { passed: "good", warned: "warning", waived: "warning", failed: "critical" };
 const LINKS = { Member: memberLink, Contract: contractLink, Buyer: memberLink, Seller: memberLink, "Buy order": orderLink, "Sell order": orderLink };
+const OFFERS = {
+  trade: [["objection record", "Record an objection"], ["bust", "Bust"]],
+  order: [["order change", "Change"], ["order cancel", "Cancel"]],
+};
 
 export const search = {
   // A story stays still while it is read.
@@ -22,10 +26,10 @@ export const search = {
 
 function story({ title, status, tone, facts: pairs, steps, context }) {
   const linked = pairs.map(([label, value]) => [label, value && LINKS[label] ? LINKS[label](value) : value]);
-  const offers = context.trade ? [offer("objection record", context), offer("bust", context)] : context.order && [offer("order change", context), offer("order cancel", context)];
+  const offers = Object.keys(context).flatMap((kind) => OFFERS[kind].map(([name, label]) => offer(name, context, label)));
   return h(
     "article.columns.aside",
-    card(title, [facts(linked), offers && h("p", tools(offers))], badge(status, tone)),
+    card(title, [facts(linked), offers.some(Boolean) && h("p", tools(offers))], badge(status, tone)),
     card("What happened", h("ol.story", steps.map(step))),
   );
 }
@@ -35,8 +39,7 @@ function step({ time, title, tone, text, trade, controls, messages }) {
     `li.${tone}`,
     h("div.heading", h("h3", title), h("time", time)),
     (text || trade) && h("p", text, trade && [" Trade ", tradeLink(trade), "."]),
-    controls.length > 0 && controlList(controls),
-    messages.map(message),
+    (controls.length > 0 || messages.length > 0) && h("div.folds", controls.length > 0 && controlList(controls), messages.map(message)),
   );
 }
 

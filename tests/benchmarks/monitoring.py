@@ -1,0 +1,136 @@
+"""What being watched costs. The browser, Prometheus and the broker run on this machine, and compete with the venue."""
+
+import importlib
+import json
+import sys
+import threading
+import time
+import urllib.request
+from contextlib import ExitStack, contextmanager
+from functools import partial
+from pathlib import Path
+from statistics import median
+
+from tests.benchmarks.figures import Figure, below, memory, metric, serving
+from tests.benchmarks.load import UNTHROTTLED, Member, cancel, cross, rest
+from tests.monitoring.browser import chromium, console_link
+from tests.monitoring.servers import Mosquitto, Prometheus, children_of
+from tests.support.folders import write_folder
+from tests.support.live import LiveVenue, wait_for
+from tests.support.needs import need_shared
+
+ROUNDS = 5
+
+
+def console(folder, size):
+    """The outside benchmark's own workload, with and without an open console and a Prometheus."""
+    runs = {False: [], True: []}
+    for number, is_watched in _alternating():
+        with _bench_venue(folder / f"venue{number}") as (venue, measure), ExitStack() as stack:
+            if is_watched:
+                prometheus = Prometheus(folder / f"prometheus{number}")
+                stack.callback(prometheus.kill)
+                prometheus.start(venue.http_port, scrape_interval="1s")
+                page = stack.enter_context(chromium()).new_page()
+                page.goto(console_link(venue))
+                wait_for(partial(prometheus.numbers, "wattgate_ready"), "the first scrape")
+            runs[is_watched].append(measure(size // 10))
+            if is_watched:
+                trades = f"{metric(venue, 'trades_total'):,.0f}"
+                page.locator(".tiles div", has_text="Trades today").filter(has_text=trades).wait_for()
+    yield from _losses("the console and Prometheus", runs)
+
+
+def mqtt(folder, size):
+    """The same workload, while the broker is stopped and started every two seconds."""
+    runs, memories, publisher = {False: [], True: []}, {False: [], True: []}, []
+    for number, has_broker in _alternating():
+        broker = Mosquitto(folder / f"broker{number}")
+        more = {"mqtt": f'url = "mqtt://127.0.0.1:{broker.port}"'} if has_broker else {}
+        with _bench_venue(folder / f"venue{number}", more) as (venue, measure), ExitStack() as stack:
+            if has_broker:
+                stack.callback(broker.kill)
+                broker.start()
+                wait_for(partial(metric, venue, "mqtt_connected"), "the publisher")
+                before = _resident(*children_of(venue.process.pid, "gateway.server.mqtt"))
+            with _flapping(broker) if has_broker else ExitStack():
+                runs[has_broker].append(measure(size // 10))
+            memories[has_broker].append(memory(venue))
+            if has_broker:
+                publisher.append(_resident(*children_of(venue.process.pid, "gateway.server.mqtt")) - before)
+    yield from _losses("MQTT and a failing broker", runs)
+    yield below("Venue's memory added by MQTT", (median(memories[True]) - median(memories[False])) / 1e6, 20, "MB")
+    yield below("Growth of the publisher's memory", max(publisher) / 1e6, 50, "MB")
+
+
+def search(folder, size):
+    with serving(folder) as venue:
+        rounds = size // 4
+        mix = (each for at in range(0, 4 * rounds, 4) for each in (rest(at), cancel(at), cross(at + 2, 0), cross(at + 3, 1)))
+        Member(venue.port, "ALPHA1").run(mix, accepted=3 * rounds, cancelled=rounds, fills=2 * rounds)
+        browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
+        browser.open(console_link(venue)).close()
+
+        def seconds_to_find(number):
+            started, address = time.perf_counter(), f"/api/console/search?q=ORDER-{number:014}"
+            while (found := json.load(browser.open(f"http://127.0.0.1:{venue.http_port}{address}")))["reading"]:
+                pass
+            assert [story["status"] for story in found["stories"]] == ["Cancelled"]
+            return time.perf_counter() - started
+
+        yield below(f"First search, which indexes {size:,} requests", seconds_to_find(0), 30, "s")
+        later = [seconds_to_find(4 * (rounds * tenth // 10)) for tenth in range(10)]
+        yield below("Slowest of ten later searches", 1000 * max(later), 500, "ms")
+
+
+def _alternating():
+    return enumerate([False, True, True, False] * (ROUNDS // 2) + [False, True] * (ROUNDS % 2))
+
+
+def _losses(cause, runs):
+    for workload in ("burst", "crowd"):
+        without, beside = (median(run[workload] for run in runs[key]) for key in (False, True))
+        loss = 100 * (1 - beside / without)
+        yield Figure(f"Loss to {cause}, {workload}", f"{loss:.1f}% ({beside:,.0f} of {without:,.0f}/s)", "< 10%", loss < 10)
+
+
+@contextmanager
+def _bench_venue(folder, more=None):
+    """Gives the venue, and the outside benchmark's `measure` for it."""
+    if (checks := str(need_shared("checks"))) not in sys.path:
+        sys.path.append(checks)
+    bench = importlib.import_module("bench")
+    market = f'[markets.power]\nrulebook = "hudex-13-power"\nhours = "always"\ncontracts = {bench.MONTHS}'
+    prices = [f"2020-01-01,{symbol},100.00" for symbol in bench.MONTHS]
+    tables = UNTHROTTLED | (more or {})
+    venue = LiveVenue(write_folder(folder, markets=market, users=bench.USERS, settlements=prices, more=tables))
+    try:
+        yield venue.start(), partial(bench.measure, venue.port)
+    finally:
+        venue.kill()
+
+
+@contextmanager
+def _flapping(broker):
+    done = threading.Event()
+
+    def flap():
+        while not done.wait(2):
+            broker.stop()
+            done.wait(2)
+            broker.start()
+
+    thread = threading.Thread(target=flap)
+    thread.start()
+    try:
+        yield
+    finally:
+        done.set()
+        thread.join()
+
+
+def _resident(pid):
+    return 1024 * int(Path(f"/proc/{pid}/status").read_text().partition("VmRSS:")[2].split()[0])
+
+
+BENCHMARKS = {each.__name__: each for each in (console, mqtt, search)}

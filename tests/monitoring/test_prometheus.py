@@ -1,0 +1,73 @@
+"""The shipped dashboard, rules and unit, against the programs that read them."""
+
+import json
+import re
+import subprocess
+from contextlib import closing
+from itertools import count
+from pathlib import Path
+
+from tests.monitoring.people import Trader, act
+from tests.monitoring.servers import SHIPPED, Prometheus
+from tests.support.live import PATIENCE, wait_for
+from tests.support.needs import ROOT, need_program
+
+RULES = (SHIPPED / "prometheus/alerts.yml").read_text()
+RULE_TESTS = Path(__file__).with_name("alerts_test.yml")
+MANUAL = (ROOT / "docs/monitoring.md").read_text()
+# Other tests see these: they need a standby, or a position over its limit.
+NOT_SCRAPED_HERE = {"wattgate_standby_following", "wattgate_position_over_limit"}
+
+
+def run(program, *words):
+    done = subprocess.run([need_program(program), *words], capture_output=True, text=True, timeout=PATIENCE)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout + done.stderr
+
+
+def dashboard_queries():
+    panels = json.loads((SHIPPED / "grafana/dashboard.json").read_text())["panels"]
+    queries = [target["expr"] for panel in panels for target in panel.get("targets", [])]
+    return [query.replace("$__rate_interval", "1m").replace("$instance", ".*") for query in queries]
+
+
+def test_every_dashboard_query_returns_data_and_every_rule_its_metrics(new_venue, broker, tmp_path):
+    venue = new_venue(more={"mqtt": f'url = "mqtt://127.0.0.1:{broker.start().port}"'}).start()
+    prometheus, waiting, names = Prometheus(tmp_path / "prometheus"), set(dashboard_queries()), count()
+    assert len(waiting) > 20
+
+    def trade_and_ask():
+        for side, price in (("buy", "100"), ("sell", "100"), ("buy", "150")):
+            member.order(next(names), side, 1, price)
+        waiting.difference_update([query for query in waiting if prometheus.numbers(query)])
+        return not waiting
+
+    try:
+        with closing(Trader(venue, "ALPHA1")) as member:
+            member.order("a", "buy", 1, "100")
+            member.order("b", "sell", 1, "100")
+            act(venue, "objection record", trade_id=1, member="ALPHA")
+            prometheus.start(venue.http_port)
+            wait_for(trade_and_ask, waiting)
+        rules = [rule for group in prometheus.get("rules")["groups"] for rule in group["rules"]]
+        assert len(rules) == RULES.count("- alert:")
+        scraped = set(prometheus.get("label/__name__/values"))
+        assert set(re.findall(r"wattgate_\w+", RULES)) - scraped == NOT_SCRAPED_HERE
+        own = {re.sub("^wattgate_|_(bucket|sum|count)$", "", name) for name in scraped if name.startswith("wattgate_")}
+        assert [name for name in own if f"`{name}`" not in MANUAL and not name.startswith("process_")] == []
+    finally:
+        prometheus.kill()
+
+
+def test_promtool_passes_the_rules_and_each_has_a_test_and_a_runbook_entry():
+    assert "SUCCESS" in run("promtool", "check", "config", SHIPPED / "prometheus/prometheus.yml")
+    assert "SUCCESS" in run("promtool", "test", "rules", RULE_TESTS)
+    alerts = set(re.findall(r"alert: (\w+)", RULES))
+    assert alerts == set(re.findall(r"alertname: (\w+)", RULE_TESTS.read_text()))
+    assert alerts == set(re.findall(r"^\| (Wattgate\w+)", MANUAL, re.MULTILINE))
+
+
+def test_systemd_finds_no_fault_in_the_unit(tmp_path):
+    unit = tmp_path / "wattgate.service"
+    unit.write_text((SHIPPED / unit.name).read_text().replace("/opt/wattgate/bin/wattgate", "/bin/true"))
+    assert unit.name not in run("systemd-analyze", "verify", unit)
