@@ -66,7 +66,11 @@ def mqtt(folder, size):
 def search(folder, size):
     with serving(folder) as venue:
         rounds = size // 4
-        mix = (each for at in range(0, 4 * rounds, 4) for each in (rest(at), cancel(at), cross(at + 2, 0), cross(at + 3, 1)))
+        mix = (
+            each
+            for at in range(0, 4 * rounds, 4)
+            for each in (rest(at), cancel(at), cross(at + 2, 0), cross(at + 3, 1))
+        )
         Member(venue.port, "ALPHA1").run(mix, accepted=3 * rounds, cancelled=rounds, fills=2 * rounds)
         browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
         browser.open(console_link(venue)).close()
@@ -91,7 +95,9 @@ def _losses(cause, runs):
     for workload in ("burst", "crowd"):
         without, beside = (median(run[workload] for run in runs[key]) for key in (False, True))
         loss = 100 * (1 - beside / without)
-        yield Figure(f"Loss to {cause}, {workload}", f"{loss:.1f}% ({beside:,.0f} of {without:,.0f}/s)", "< 10%", loss < 10)
+        yield Figure(
+            f"Loss to {cause}, {workload}", f"{loss:.1f}% ({beside:,.0f} of {without:,.0f}/s)", "< 10%", loss < 10
+        )
 
 
 @contextmanager

@@ -204,7 +204,11 @@ def test_every_action_has_a_form_and_a_file_can_be_tried(page, alpha, venue):
     press(page, "Actions…")
     page.locator("dialog").get_by_role("button", name=re.compile("^Import")).click()
     page.locator("dialog select").select_option("settlements")
-    table = {"name": "p.csv", "mimeType": "text/csv", "buffer": f"Date;Symbol;Price\n2020-01-02;{AUCTION};99,5".encode()}
+    table = {
+        "name": "p.csv",
+        "mimeType": "text/csv",
+        "buffer": f"Date;Symbol;Price\n2020-01-02;{AUCTION};99,5".encode(),
+    }
     page.locator("dialog [type=file]").set_input_files(table)
     page.locator("dialog [name=dry_run]").check()
     review(page, "a trial")

@@ -84,7 +84,9 @@ async def test_alerts_begin_and_end_with_their_causes(new_exchange):
     await exchange.act("halt", target=SYMBOL)
     await exchange.act("kill", member="ALPHA", user="ALPHA2")
     await alerts_become(exchange, "member_throttled", "objection_open", "trading_halted")
-    assert [(each["is_stopped"], each["is_partly_stopped"]) for each in (await view(exchange, "members"))["members"]] == [
+    assert [
+        (each["is_stopped"], each["is_partly_stopped"]) for each in (await view(exchange, "members"))["members"]
+    ] == [
         (False, True),
         (False, False),
     ]
