@@ -75,6 +75,12 @@ def test_orders_are_replaced_and_cancelled_by_name_and_number(venue):
     assert output[3].startswith("rejected  cancel of order 1: unknown_order: too late")
 
 
+@pytest.mark.parametrize("user", ["ALPHA1", "ALPHA2"])
+def test_an_order_of_an_earlier_session_is_cancelled_by_its_number(venue, user):
+    send(venue.port, ORDER, user=user)
+    assert send(venue.port, "cancel", "1", user=user) == (0, [f"cancelled buy 5 {SYMBOL} @ 100.00 (order 1)"], "")
+
+
 def test_a_wrong_line_stops_the_input(venue):
     status, output, errors = send(venue.port, lines=f"{ORDER}\nbuy five\n{ORDER}\n")
     assert (status, len(output)) == (1, 1)
