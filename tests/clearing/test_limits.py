@@ -6,8 +6,8 @@ import pytest
 
 from gateway.venue.clearing.commands import LimitCash, LimitLots, SwitchProduct
 from gateway.venue.events import Trade
-from gateway.venue.refusal import Refusal
 from tests.clearing.floor import APRIL, CALL, EURO, MARCH, PEAK
+from tests.members.test_registration import deal
 from tests.support.fix import cancel, order, replace
 from tests.venue.steering import WAYS, bust, carry_on
 
@@ -61,6 +61,26 @@ def test_each_leg_of_a_spread_counts(floor):
     assert [floor.enter("sell", lots, "9", f"{MARCH}/{APRIL}") for lots in (4, 3)] == [REFUSED, "ok"]
 
 
+def quoted(floor, symbol, bid, offer, lots):
+    floor.send("S", f"117={next(floor.names)}|55={symbol}|132={bid}|133={offer}|134={lots}|135={lots}|")
+    orders = floor.rig.engine.core.venue.register.live.values()
+    return [each.remaining for each in orders if each.is_quote]
+
+
+def test_a_new_quote_counts_in_place_of_the_old(floor):
+    floor.rig.command(LimitLots("ALPHA", "DE-BL", 10))
+    assert quoted(floor, MARCH, 99, 101, 8) == [8, 8]
+    floor.enter("sell", 2, "99", user="BETA1")
+    assert quoted(floor, MARCH, 98, 102, 8) == [8, 8]
+    assert quoted(floor, MARCH, 98, 102, 9) == [8, 8]
+
+
+def test_both_sides_of_a_quote_in_a_time_spread_count_together(floor):
+    floor.rig.command(LimitLots("ALPHA", "DE-BL", 10))
+    assert quoted(floor, f"{MARCH}/{APRIL}", -1, 1, 6) == []
+    assert quoted(floor, f"{MARCH}/{APRIL}", -1, 1, 5) == [5, 5]
+
+
 def test_a_withheld_order_counts_once_it_is_released(floor):
     floor.rig.command(LimitLots("ALPHA", "DE-BL", 5))
     assert floor.enter("buy", 9, more="18=S|", name="a") == "ok"
@@ -71,10 +91,12 @@ def test_registered_trades_have_a_limit_of_their_own(floor):
     floor.rig.command(LimitLots("ALPHA", "DE-BL", 5))
     floor.rig.command(LimitLots("ALPHA", "DE-BL", 20, is_for_registration=True))
     floor.trade("buy", 5)
-    listing = floor.rig.engine.core.venue.directory.listings[MARCH]
-    floor.clearing.limits.check_registration("ALPHA", listing, True, 20, 100 * EURO)
-    with pytest.raises(Refusal, match="21 lots short in DE-BL today in registered trades"):
-        floor.clearing.limits.check_registration("ALPHA", listing, False, 21, 100 * EURO)
+    floor.send("AE", deal("a", 1, "BETA", quantity=20, symbol=MARCH)).check("939=0")
+    floor.send("AE", deal("b", 2, "ALPHA", quantity=20, symbol=MARCH), "BETA1").check("939=0")
+    assert floor.held() == {f"{MARCH} A1 principal": (25, 0)}
+    refused = floor.send("AE", deal("c", 1, "BETA", quantity=1, symbol=MARCH))
+    refused.check("939=1|58=trading_limit: 21 lots long in DE-BL today in registered trades")
+    assert [floor.enter("sell", lots, "110") for lots in (11, 10)] == [REFUSED, "ok"]
 
 
 @pytest.mark.parametrize("way", WAYS)

@@ -30,7 +30,7 @@ class Clearing(Department):
 
     def check(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
         if self.limits.by_member:
-            self.limits.check_order(request, trader.firm.name, listing, order)
+            self.limits.check_order(request, trader, listing, order)
 
     def obey(self, command: Command, by: str) -> bool:
         if isinstance(command, commands.LimitLots):

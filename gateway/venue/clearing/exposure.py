@@ -6,6 +6,18 @@ from gateway.venue.listing import Listing
 
 
 @final
+class Counted:
+    """An order, or one that is asked for and has no real id yet."""
+
+    def __init__(self, order_id: int, listing: Listing, buys: bool, lots: int, price: int) -> None:
+        self.id = order_id
+        self.listing = listing
+        self.buys = buys
+        self.lots = lots
+        self.price = price
+
+
+@final
 class Tally:
     def __init__(self) -> None:
         self.net = 0  # bought less sold
@@ -47,14 +59,15 @@ class Exposure:
         value.net += turnover * listing.hours
         self.cash += value.widest()
 
-    def set_order(self, order_id: int, listing: Listing, buys: bool, lots: int, price: int) -> tuple[int, int]:
-        """Returns the lots and price that it was counted with before."""
-        before = self._orders.pop(order_id, (0, 0))
-        self._add_order(listing, buys, -before[0], before[1])
-        self._add_order(listing, buys, lots, price)
+    def count(self, order: Counted) -> Counted:
+        """Returns how the order was counted before."""
+        lots, price = self._orders.pop(order.id, (0, 0))
         if lots:
-            self._orders[order_id] = (lots, price)
-        return before
+            self._add_order(order.listing, order.buys, -lots, price)
+        if order.lots:
+            self._add_order(order.listing, order.buys, order.lots, order.price)
+            self._orders[order.id] = (order.lots, order.price)
+        return Counted(order.id, order.listing, order.buys, lots, price)
 
     def _add_order(self, listing: Listing, buys: bool, lots: int, price: int) -> None:
         for leg, leg_buys in legs_of(listing, buys):

@@ -11,11 +11,11 @@ from msgspec.structs import replace
 from gateway.venue import events, refusal
 from gateway.venue.clearing.commands import LimitCash, LimitLots, SwitchProduct
 from gateway.venue.clearing.events import Limits, LimitsSet
-from gateway.venue.clearing.exposure import Exposure, assumed_price, legs_of
+from gateway.venue.clearing.exposure import Counted, Exposure, assumed_price, legs_of
 from gateway.venue.clearing.positions import Positions
 from gateway.venue.events import Busted, Event, Instructions, Trade
 from gateway.venue.listing import Listing
-from gateway.venue.order import Order
+from gateway.venue.order import Order, Trader, quote_key
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
@@ -31,6 +31,8 @@ class TradingLimits:
         self._positions = positions
         self.by_member: dict[str, Limits] = {}
         self.exposures: dict[str, Exposure] = {}
+        self._bid: Counted | None = None
+        self._bid_checked_at = 0  # the number of the last event at that time
 
     def exposure(self, member: str) -> Exposure:
         exposure = self.exposures.get(member)
@@ -46,24 +48,28 @@ class TradingLimits:
 
     # Checking
 
-    def check_order(self, request: Request, member: str, listing: Listing, order: Order | None) -> None:
+    def check_order(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
         """What adds nothing to a figure passes, even if that is over its limit."""
-        limits = self.by_member.get(member)
+        limits = self.by_member.get(trader.firm.name)
         if limits is None:
             return
         _check_active(limits, listing)
-        exposure, order_id = self.exposure(member), 0 if order is None else int(order.id)
+        exposure, last_event = self.exposure(trader.firm.name), int(self._venue.register.last_event)
         lots = 0 if request.is_withheld else int(request.quantity) - (0 if order is None else int(order.filled))
-        cash_before, price = exposure.cash, _price(request.instructions, request.price, listing)
-        lots_before, price_before = exposure.set_order(order_id, listing, request.buys, lots, price)
+        is_quote = request.instructions.is_quote
+        replaced = trader.live.get(quote_key(listing, request.buys)) if is_quote else order
+        order_id = -int(request.buys) if replaced is None else int(replaced.id)
+        wanted = Counted(order_id, listing, request.buys, lots, _price(request.instructions, request.price, listing))
+        # Both sides of a quote are checked before either is entered.
+        bid, self._bid = self._bid, None
+        before_bid = exposure.count(bid) if bid is not None and self._bid_checked_at == last_event else None
         try:
-            if lots > lots_before:
-                for leg, buys in legs_of(listing, request.buys):
-                    product = leg.contract.product
-                    _check_lots(limits.book_lots, product, buys, exposure.lots(product).reach(buys), "with open orders")
-            _check_cash(limits, cash_before, exposure.cash)
+            _check_order(limits, exposure, wanted)
         finally:
-            exposure.set_order(order_id, listing, request.buys, lots_before, price_before)
+            if before_bid is not None:
+                exposure.count(before_bid)
+        if is_quote and request.buys and not request.target_order_id:
+            self._bid, self._bid_checked_at = wanted, last_event
 
     def check_registration(self, member: str, listing: Listing, buys: bool, lots: int, price: int) -> None:
         limits = self.by_member.get(member)
@@ -115,7 +121,7 @@ class TradingLimits:
         exposure = self.exposures.get(order.trader.firm.name)
         if exposure is not None:
             price = _price(order.terms.instructions, order.price, order.listing)
-            exposure.set_order(order.id, order.listing, order.buys, order.open, price)
+            exposure.count(Counted(order.id, order.listing, order.buys, order.open, price))
 
     def traded(self, trade: Trade, listing: Listing) -> None:
         for side, lots in ((trade.buyer, trade.quantity), (trade.seller, -trade.quantity)):
@@ -155,6 +161,19 @@ def _check_active(limits: Limits, listing: Listing) -> None:
     for product in _products(listing):
         if product in limits.deactivated:
             raise Refusal(refusal.NOT_PERMITTED, f"the clearing member has deactivated {product}")
+
+
+def _check_order(limits: Limits, exposure: Exposure, wanted: Counted) -> None:
+    cash_before = exposure.cash
+    before = exposure.count(wanted)
+    try:
+        if wanted.lots > before.lots:
+            for leg, buys in legs_of(wanted.listing, wanted.buys):
+                product = leg.contract.product
+                _check_lots(limits.book_lots, product, buys, exposure.lots(product).reach(buys), "with open orders")
+        _check_cash(limits, cash_before, exposure.cash)
+    finally:
+        exposure.count(before)
 
 
 def _check_lots(limits: dict[str, int], product: str, buys: bool, reach: int, counting: str) -> None:
