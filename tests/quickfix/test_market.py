@@ -1,0 +1,59 @@
+"""QuickFIX's own dictionaries accept all reference data and market data."""
+
+from gateway.cli.control import post
+from tests.entry.market.screen import DERIVATIVES, EACH_VERSION, FAR, NEAR, SPREAD, Screen, request
+from tests.support.fix import order
+
+ANSWERS = ("W", "X", "Y", "y", "d", "f", "h", "j", "B")
+KINDS = {"ALPHA2": "012456789", "ALPHA1": "012456789AB", "BETA2": "012456789ABQ"}
+
+
+@EACH_VERSION
+async def test_stock_dictionaries_accept_every_answer(new_venue, initiator, user):
+    venue = new_venue(**DERIVATIVES).start()
+    member, trader = initiator(venue, user, stock=ANSWERS).logged_on(), await venue.log_on("BETA1")
+
+    def act(name, **given):
+        post(venue.folder, f"/api/actions/{name}", {"reason": "a drill"} | given)
+
+    async def enter(side, quantity, price, symbol):
+        trader.send("D", order(name := f"o{trader.number}", side, quantity, price, symbol=symbol))
+        while (await trader.read()).get(11) != name:
+            pass
+
+    for kind, body in [
+        ("V", request("steps", KINDS[user], ["*"])),
+        ("V", request("whole", KINDS[user], ["*"], more="265=0|")),
+        ("V", request("bad", symbols=["NOTHING"])),
+        ("c", "320=all|321=3|"),
+        ("c", "320=bad|321=0|55=NOTHING|"),
+        ("e", "324=all|55=*|263=1|"),
+        ("e", "324=bad|55=NOTHING|263=0|"),
+        ("e", "324=bad|55=*|263=2|"),
+        ("g", "335=all|263=1|"),
+        ("g", "335=bad|263=2|"),
+        *[("x", "320=all|559=4|"), ("x", "320=bad|559=0|55=NOTHING|")] * (user != "ALPHA2"),
+    ]:
+        member.send(kind, body)
+    member.catch_up()
+    for phase in ("pre", "auction"):
+        act("phase", target="futures", phase=phase)
+    await enter("buy", 5, 101, NEAR)
+    await enter("sell", 3, 99, NEAR)
+    act("phase", target="futures", phase="trading")
+    await enter("sell", 4, 102, FAR)
+    await enter("sell", 1, -1, SPREAD)
+    act("bust", trade_id=1, force=True)
+    member.catch_up()
+    screen = Screen()
+    for message in member.received:
+        if message.get(262) == "steps":
+            screen.apply(message)
+    assert screen.side(SPREAD, "0") == [(-1, 1, "implied=1")]
+    assert list(screen.trades.values()).count(None) == 1 < len(screen.trades)
+
+    for phase in ("halt", "post", "closed"):
+        act("phase", target="futures", phase=phase)
+    member.catch_up()
+    assert {message[35] for message in member.received} >= set(ANSWERS) - {"y" * (user == "ALPHA2")}
+    trader.close()
