@@ -35,7 +35,7 @@ export async function openAction(action, context) {
   form.onsubmit = async (event) => {
     event.preventDefault();
     const values = await readFields(form, action.parameters);
-    if (action.changes && !values.dry_run) confirm(action, values, await evidenceFor(action, values), back);
+    if (action.changes) confirm(action, values, await evidenceFor(action, values), back);
     else perform(action, values, back);
   };
   show(form, [...form.elements].find((input) => input.required && !input.value));
@@ -59,7 +59,7 @@ function confirm(action, values, evidence, back) {
 async function perform(action, values, back) {
   try {
     const outcome = await post(action.path, values);
-    const again = (!action.changes || values.dry_run) && h("button", { onclick: () => back() }, "Back");
+    const again = !action.changes && h("button", { onclick: () => back() }, "Back");
     const close = closer("Close");
     show(h("div", h("h2", words(action.name)), shown(outcome, again ? "accent" : "good"), h("footer", again, close)), close);
   } catch (error) {

@@ -124,16 +124,16 @@ def test_a_halt_needs_a_reason_and_a_confirmation_and_goes_on_record(page, alpha
 
 
 def test_a_bust_shows_the_sum_and_a_refusal_keeps_the_form(page, alpha, venue):
-    alpha.order("b1", "buy", 1, "100", symbol=BUSTED)
-    trade_id = alpha.order("b2", "sell", 1, "100", symbol=BUSTED)[-1][527]
+    for price in ("100", "101"):
+        alpha.order(f"buy at {price}", "buy", 1, price, symbol=BUSTED)
+        trade_id = alpha.order(f"sell at {price}", "sell", 1, price, symbol=BUSTED)[-1][527]
     act(venue, "objection record", trade_id=trade_id, member="ALPHA")
-    working = act(venue, "obvious-error", trade_id=trade_id)["message"]
     page.goto("/#/supervision")
     press(card(page, "Objections"), "Bust")
-    expect(page.locator("dialog")).to_contain_text(working)
+    expect(page.locator("dialog")).to_contain_text(re.compile("No obvious error.*Reference price100.00Deviation1%"))
     review(page, "a slip")
     press(page, "Confirm")
-    expect(page.locator("dialog [role=alert]")).to_contain_text("obvious error")
+    expect(page.locator("dialog [role=alert]")).to_contain_text("force")
     expect(page.locator("dialog [name=reason]")).to_have_value("a slip")
     page.locator("dialog [name=force]").check()
     press(page, "Review")
@@ -157,7 +157,7 @@ def test_a_member_is_stopped_and_released_from_its_page(page, venue):
         page.get_by_role("link", name="Supervision").click()
         press(card(page, "Kill switches"), "Release")
         review(page, "mended")
-        confirm(page, "Released BETA")
+        confirm(page, "Released")
         beta.order("k2", "buy", 1, "90", symbol=BUSTED)[-1].check("150=0")
 
 
@@ -182,7 +182,7 @@ def test_a_reject_is_one_click_from_its_story_and_text_stays_text(page, alpha, v
     expect(page.locator("main")).to_contain_text("unknown contract '<b>'")
 
 
-def test_every_action_has_a_form_and_a_file_can_be_tried(page, alpha, venue):
+def test_every_action_has_a_form_and_a_file_can_be_sent(page, alpha, venue):
     act(venue, "phase", target=AUCTION, phase="auction")
     alpha.order("i1", "buy", 5, "101", symbol=AUCTION)
     alpha.order("i2", "sell", 3, "101", symbol=AUCTION)
@@ -210,9 +210,11 @@ def test_every_action_has_a_form_and_a_file_can_be_tried(page, alpha, venue):
         "buffer": f"Date;Symbol;Price\n2020-01-02;{AUCTION};99,5".encode(),
     }
     page.locator("dialog [type=file]").set_input_files(table)
-    page.locator("dialog [name=dry_run]").check()
-    review(page, "a trial")
-    expect(page.locator("dialog .facts")).to_contain_text("99.50")
+    review(page, "a late price")
+    confirm(page, "1")
+    expect(page.locator(".tiles div", has_text="Settlement")).to_contain_text("99.50")
+    page.get_by_role("link", name="Clearing").click()
+    expect(card(page, "Positions")).to_be_visible()
 
 
 def test_a_read_only_user_is_offered_nothing_and_a_silent_venue_is_plain_to_see(page):

@@ -5,6 +5,7 @@ import { words } from "../format.js";
 import { badge, card, contractLink, heading, memberLink, tradeLink } from "../parts.js";
 import { buttons, column, figure, filterBox, table } from "../table.js";
 
+const PAUSE = 5000; // milliseconds; a list can be long
 const STATUS_TONES = { open: "warning", overdue: "critical" };
 const CELLS = {
   member: memberLink,
@@ -24,21 +25,26 @@ export const supervision = page("Supervision", [
 ]);
 
 export const clearing = page("Clearing", [
-  { name: "clearing limits", title: "Clearing members' limits", add: "clearing limit" },
-  { name: "positions", title: "Positions" },
+  { name: "clearing list", title: "Clearing members' limits" },
+  { name: "position list", title: "Positions" },
+  { name: "give-up list", title: "Give-ups that wait" },
+  { name: "position premiums", title: "Option premiums" },
 ]);
 
 function page(title, lists) {
   const known = lists.filter(({ name }) => actions.has(name));
   return {
     title: known.length > 0 && title,
-    load: () => Promise.all(known.map(({ name }) => query(name))),
-    render: (outcomes) => [heading(title), known.map((each, index) => list(each, outcomes[index]))],
+    load: async (_, earlier) => {
+      if (earlier && Date.now() - earlier.time < PAUSE) return earlier;
+      return { outcomes: await Promise.all(known.map(({ name }) => query(name))), time: Date.now() };
+    },
+    render: ({ outcomes }) => [heading(title), known.map((each, index) => list(each, outcomes[index]))],
   };
 }
 
 function list({ name, title, add, perRow }, { columns, rows }) {
-  const records = rows.map((cells) => ({ ...Object.fromEntries(columns.map((each, index) => [each, cells[index]])), key: cells.slice(0, 3).join() }));
+  const records = rows.map((cells) => ({ ...Object.fromEntries(columns.map((each, index) => [each, cells[index]])), key: cells.join() }));
   const columnFor = (field) => {
     if (records.some((row) => typeof row[field] === "number") && !field.endsWith("_id")) return figure(words(field), field);
     return column(words(field), field, (row) => (row[field] && CELLS[field] ? CELLS[field](row[field]) : row[field]), PROSE.has(field) ? "prose" : "");
