@@ -92,14 +92,18 @@ def read_toml(path: Path) -> Section:
     try:
         return Section(path, tomllib.loads(text, parse_float=Decimal))
     except tomllib.TOMLDecodeError as error:
-        raise UserError(f"{path}: not valid TOML: {str(error)[-200:]}{_hint(str(error))}") from None
+        raise UserError(f"{path}: not valid TOML: {str(error)[-200:]}{_hint(error, text)}") from None
     except (ValueError, ArithmeticError):
         raise UserError(f"{path}: a number has too many digits; shorten it") from None
     except RecursionError:
         raise UserError(f"{path}: brackets are nested too deeply; no setting needs more than one pair") from None
 
 
-def _hint(message: str) -> str:
+def _hint(error: tomllib.TOMLDecodeError, text: str) -> str:
+    message = str(error)
+    place = re.search(r"line (\d+), column (\d+)\)$", message)
+    if place and text.split("\n")[int(place[1]) - 1][int(place[2]) - 1 :].startswith("\xa0"):
+        return "; that is a no-break space, as web pages have; type an ordinary one"
     if message.startswith("Invalid value"):
         return '; text needs straight quotes, like "this"'
     if message.startswith(("Unescaped", "Invalid hex")):

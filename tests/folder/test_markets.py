@@ -94,6 +94,10 @@ def test_a_fault_beside_it(tmp_path, more, message):
     assert message in refusal(load_folder, write_folder(tmp_path, more, market=EEX))
 
 
+def test_a_space_pasted_from_a_web_page_is_named(tmp_path):
+    assert "no-break space" in refusal(load_folder, write_folder(tmp_path, market={"throttle": "\xa0100"}))
+
+
 def test_a_clearing_member_clears_itself(tmp_path):
     more = f'[members.BETA]\nlei = "{BETA_LEI}"\naccounts = ["B"]\nclearing_member = "ALPHA"'
     folder = write_folder(tmp_path, more, member={"clearing_member": '"BETA"'})
