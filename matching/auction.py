@@ -45,8 +45,8 @@ def uncross(book: Book, price: i64, volume: i64, listener: TradeListener) -> Non
         buyer, seller = _first(book.bids), _first(book.asks)
         quantity = min(volume, min(buyer.remaining, seller.remaining))
         volume -= quantity
-        book.reduce(buyer, quantity)
-        book.reduce(seller, quantity)
+        buyer.reduce(quantity)
+        seller.reduce(quantity)
         listener.traded(buyer, seller, price, quantity)
 
 

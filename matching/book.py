@@ -12,10 +12,14 @@ from matching.order import BookOrder, Level
 @mypyc_attr(allow_interpreted_subclasses=True)
 class TradeListener:
     def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
-        """Called after both orders have been reduced."""
+        """Called after both orders have been reduced. It must give a depleted iceberg its next slice."""
 
     def traded_through(self, incoming: BookOrder, path: list[BookOrder], price: i64, quantity: i64) -> None:
         """The same for a synthetic path, whose orders each trade at their own price."""
+
+    def allows(self, incoming: BookOrder, resting: BookOrder, quantity: i64) -> i64:
+        """How much of the quantity the two may trade. Only `selection` asks."""
+        return quantity
 
     def self_matched(self, incoming: BookOrder, resting: BookOrder) -> bool:
         """Whether the incoming order goes on. If it does, the resting one must have been removed."""
@@ -45,31 +49,14 @@ class Book:
     def take(self, incoming: BookOrder, level: Level, price: i64, listener: TradeListener) -> bool:
         """Trades the order with the level's, oldest first. False: a self-match stopped it."""
         while incoming.remaining and (resting := level.first) is not None:
-            if incoming.self_match_key and incoming.self_match_key == resting.self_match_key:
-                if not listener.self_matched(incoming, resting):
-                    return False
-                continue
-            quantity = min(incoming.remaining, resting.remaining)
-            self.reduce(incoming, quantity)
-            self.reduce(resting, quantity)
-            listener.traded(incoming, resting, price, quantity)
+            quantity = min(incoming.remaining, resting.remaining - resting.reserve)
+            if not trade(incoming, resting, price, quantity, listener):
+                return False
         return True
 
     def rest(self, order: BookOrder) -> None:
         """Puts the order behind all others at its price."""
         self.side(order.buys).add(order)
-
-    def reduce(self, order: BookOrder, quantity: i64) -> None:
-        """A resting order keeps its place until nothing remains of it."""
-        order.remaining -= quantity
-        level = order.level
-        if level is not None:
-            level.quantity -= quantity
-            if not order.remaining:
-                self.remove(order)
-
-    def remove(self, order: BookOrder) -> None:
-        self.side(order.buys).remove(order)
 
     def orders(self) -> Iterator[BookOrder]:
         """Bids, then asks, each in the order in which they would trade."""
@@ -79,3 +66,13 @@ class Book:
                 while order is not None:
                     yield order
                     order = order.behind
+
+
+def trade(incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64, listener: TradeListener) -> bool:
+    """False: a self-match stopped the incoming order."""
+    if incoming.self_match_key and incoming.self_match_key == resting.self_match_key:
+        return listener.self_matched(incoming, resting)
+    incoming.reduce(quantity)
+    resting.reduce(quantity)
+    listener.traded(incoming, resting, price, quantity)
+    return True

@@ -7,7 +7,7 @@ from typing import Final, final
 from librt.vecs import vec
 from mypy_extensions import i64
 
-from matching.order import BookOrder, Level
+from matching.order import BookOrder, Level, Side
 
 EMPTY: Final = 1 << 60  # the rank of a side without a price: worse than any, and three of them fit 64 bits
 
@@ -21,11 +21,11 @@ class Board:
 
 
 @final
-class Ladder:
+class Ladder(Side):
     def __init__(self, buys: bool) -> None:
         self.size: i64 = 0  # orders
         self.sign: i64 = -1 if buys else 1  # turns a price into a rank, and back
-        self.unpriced = Level(0, 0)  # market orders, which wait ahead of every price
+        self.unpriced = Level(self, 0, 0)  # market orders, which wait ahead of every price
         self._by_price: dict[int, Level] = {}
         self._heap: list[Level] = []
         self._board: Board | None = None
@@ -83,7 +83,7 @@ class Ladder:
     def _level_for(self, order: BookOrder, is_priced: bool) -> Level:
         level = self._by_price.get(order.price) if is_priced else self.unpriced
         if level is None:
-            level = self._by_price[order.price] = Level(order.price, order.price * self.sign)
+            level = self._by_price[order.price] = Level(self, order.price, order.price * self.sign)
             self._heap.append(level)
             self._settle(level, len(self._heap) - 1)
             self._post()

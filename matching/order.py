@@ -18,9 +18,44 @@ class BookOrder:
         self.remaining = remaining
         self.priority: i64 = 0  # lower came earlier
         self.self_match_key = ""  # orders that share one never trade with each other
+        self.reserve: i64 = 0  # of an iceberg: what remains behind its current slice
+        self.minimum: i64 = 0  # the least that it trades at once, unless less remains
+        self.is_dark = False
         self.level: Level | None = None  # None: not resting
         self.ahead: BookOrder | None = None
         self.behind: BookOrder | None = None
+
+    @final
+    def reduce(self, quantity: i64) -> None:
+        """A resting order keeps its place until nothing remains of it."""
+        self.resize(self.remaining - quantity, min(self.reserve, self.remaining - quantity))
+
+    @final
+    def resize(self, remaining: i64, reserve: i64) -> None:
+        level = self.level
+        if level is not None:
+            level.quantity += remaining - self.remaining
+            level.unseen += remaining - self.remaining if self.is_dark else reserve - self.reserve
+        self.remaining = remaining
+        self.reserve = reserve
+        if not remaining:
+            self.leave_book()
+
+    @final
+    def leave_book(self) -> None:
+        if self.level is not None:
+            self.level.side.remove(self)
+
+    @final
+    def unseen(self) -> i64:
+        return self.remaining if self.is_dark else self.reserve
+
+
+class Side:
+    """What holds levels."""
+
+    def remove(self, order: BookOrder) -> None:
+        pass
 
 
 @final
@@ -28,10 +63,12 @@ class BookOrder:
 class Level:
     """The orders at one price, oldest first."""
 
-    def __init__(self, price: i64, rank: i64) -> None:
+    def __init__(self, side: Side, price: i64, rank: i64) -> None:
+        self.side = side
         self.price = price
         self.rank = rank  # lower is better, on both sides
         self.quantity: i64 = 0
+        self.unseen: i64 = 0  # of that quantity
         self.first: BookOrder | None = None
         self.last: BookOrder | None = None
         self.place: i64 = 0  # in the ladder's heap
@@ -46,6 +83,7 @@ class Level:
         order.ahead = last
         self.last = order
         self.quantity += order.remaining
+        self.unseen += order.unseen()
 
     def insert(self, order: BookOrder) -> None:
         """By its priority. The cost depends on the orders ahead of it."""
@@ -65,6 +103,7 @@ class Level:
         order.ahead = ahead
         order.behind = behind
         self.quantity += order.remaining
+        self.unseen += order.unseen()
 
     def remove(self, order: BookOrder) -> None:
         ahead = order.ahead
@@ -81,3 +120,4 @@ class Level:
         order.ahead = None
         order.behind = None
         self.quantity -= order.remaining
+        self.unseen -= order.unseen()

@@ -34,7 +34,7 @@ class Stops:
 
     def remove(self, trigger: Trigger) -> None:
         if trigger.level is not None:
-            (self._buys if trigger.buys else self._sells).remove(trigger)
+            trigger.leave_book()
             self.size -= 1
 
     def take_triggered(self, price: i64) -> list[BookOrder]:

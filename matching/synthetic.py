@@ -11,7 +11,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from matching.book import Book, TradeListener
-from matching.ladder import EMPTY, Board
+from matching.ladder import EMPTY, Board, Ladder
 from matching.order import BookOrder, Level
 
 _NONE: Final = -1
@@ -27,14 +27,14 @@ class Network:
         self._size: i64 = contracts + 1
         self._max_sides: i64 = max_sides
         self._board = Board((contracts + 1) ** 2)
-        self._books: dict[int, tuple[Book, bool]] = {}  # by slot: the book, and whether its bids stand there
+        self._ladders: dict[int, Ladder] = {}  # by their slot on the board
         self._first: i64 = _NONE  # the nodes on the way, in the path last found
         self._second: i64 = _NONE
 
     def join(self, book: Book, bought: i64, sold: i64) -> None:
         """The book of what buys one node and sells the other. Two nodes have one book between them at most."""
         for slot, buys in ((bought * self._size + sold, False), (sold * self._size + bought, True)):
-            self._books[slot] = (book, buys)
+            self._ladders[slot] = book.side(buys)
             book.side(buys).post_on(self._board, slot)
 
     def best_rank(self, takes: i64, gives: i64) -> i64:
@@ -56,9 +56,9 @@ class Network:
                     best, self._first, self._second = rank, first, second
         return EMPTY if self._first == _NONE else best
 
-    def best_quantity(self, takes: i64, gives: i64) -> i64:
-        """What the path last found can trade at its price."""
-        return min([self._level(slot).quantity for slot in self._slots(takes, gives)])
+    def shown_quantity(self, takes: i64, gives: i64) -> i64:
+        """What the path last found is seen to offer at its price."""
+        return min([level.quantity - level.unseen for level in self._levels(takes, gives)])
 
     def match(self, book: Book, order: BookOrder, takes: i64, gives: i64, limit: i64, listener: TradeListener) -> bool:
         """As `Book.match`. At one price the book's own orders go first."""
@@ -70,24 +70,21 @@ class Network:
             if opposite.best_rank() <= rank:
                 goes_on = book.match(order, min(rank, limit * opposite.sign) * opposite.sign, listener)
             else:
-                goes_on = self._trade(book, order, self._slots(takes, gives), rank * opposite.sign, listener)
+                goes_on = self.trade(order, takes, gives, rank * opposite.sign, listener)
             if not goes_on:
                 return False
         return True
 
-    def _trade(self, book: Book, incoming: BookOrder, slots: list[int], price: i64, listener: TradeListener) -> bool:
-        path: list[BookOrder] = []
+    def trade(self, incoming: BookOrder, takes: i64, gives: i64, price: i64, listener: TradeListener) -> bool:
+        """Once, with the oldest orders of the path last found. False: a self-match stopped it."""
+        path = [level.first for level in self._levels(takes, gives) if level.first is not None]
         quantity = incoming.remaining
-        for slot in slots:
-            resting = self._level(slot).first
-            assert resting is not None
+        for resting in path:
             if incoming.self_match_key and incoming.self_match_key == resting.self_match_key:
                 return listener.self_matched(incoming, resting)
-            path.append(resting)
-            quantity = min(quantity, resting.remaining)
-        book.reduce(incoming, quantity)
-        for slot, resting in zip(slots, path, strict=True):
-            self._books[slot][0].reduce(resting, quantity)
+            quantity = min(quantity, resting.remaining - resting.reserve)
+        for order in [incoming, *path]:
+            order.reduce(quantity)
         listener.traded_through(incoming, path, price, quantity)
         return True
 
@@ -99,12 +96,7 @@ class Network:
             return nearest < nearest_so_far
         return max(first, second) < max(self._first, self._second)
 
-    def _slots(self, takes: i64, gives: i64) -> list[int]:
+    def _levels(self, takes: i64, gives: i64) -> list[Level]:
         nodes: list[int] = [node for node in (takes, self._first, self._second, gives) if node != _NONE]
-        return [nodes[at] * self._size + nodes[at + 1] for at in range(len(nodes) - 1)]
-
-    def _level(self, slot: int) -> Level:
-        book, buys = self._books[slot]
-        level = book.side(buys).best()
-        assert level is not None
-        return level
+        levels = [self._ladders[nodes[at] * self._size + nodes[at + 1]].best() for at in range(len(nodes) - 1)]
+        return [level for level in levels if level is not None]

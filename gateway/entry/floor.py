@@ -58,7 +58,7 @@ class Floor(Application):
         for index in range(len(happened)):
             event = happened[index]
             if isinstance(event, OrderEvent):
-                if index >= answered and not (event.kind == events.TRIGGERED and _fills_next(happened, index)):
+                if index >= answered and not _goes_without_saying(event, happened, index):
                     terms = event.terms
                     self.desks[terms.user].reporter.report(event, terms.route)
                 is_of_orders = True
@@ -69,8 +69,9 @@ class Floor(Application):
                     service.heard(event)
 
 
-def _fills_next(happened: list[Event], index: int) -> bool:
-    """Then the fill tells the owner that its stop was triggered."""
-    event, following = happened[index], happened[min(index + 1, len(happened) - 1)]
-    assert isinstance(event, OrderEvent)
+def _goes_without_saying(event: OrderEvent, happened: list[Event], index: int) -> bool:
+    """A next slice at the same price, and a trigger that a fill tells of."""
+    if event.kind != events.TRIGGERED:
+        return event.kind == events.REPLENISHED and event.price == event.previous_price
+    following = happened[min(index + 1, len(happened) - 1)]
     return isinstance(following, OrderEvent) and following.order_id == event.order_id and following.fill is not None

@@ -14,7 +14,7 @@ from gateway.venue.events import PLAIN, Fill, Instructions, LegFill, OrderEvent,
 from gateway.venue.restore import status_after
 
 # Indexed by the kinds and statuses of `events`.
-_EXEC_TYPES: Final = [b"0", b"5", b"F", b"4", b"4", b"4", b"C", b"D", b"9", b"D"]
+_EXEC_TYPES: Final = [b"0", b"5", b"F", b"4", b"4", b"4", b"C", b"D", b"9", b"D", b"D"]
 _ORD_STATUSES: Final = [b"8", b"0", b"1", b"2", b"4", b"C"]
 _SUSPENDED: Final = b"9"
 _ORD_TYPES: Final = {order_type: value for value, order_type in ORDER_TYPES.items()} | {"oco": b"2"}
@@ -211,11 +211,16 @@ def _write_instructions(out: Writer, event: OrderEvent, instructions: Instructio
     """Self-match prevention is not echoed: it may be the user's default, in tags that its version lacks."""
     order_type = instructions.order_type
     out.field(tags.ORD_TYPE, _ORD_TYPES[order_type])
-    if order_type in ("limit", "oco"):
+    if order_type not in ("market", "stop"):
         out.millionths(tags.PRICE, event.price)
     if order_type in ("stop", "oco"):
         out.millionths(tags.STOP_PX, instructions.stop_price)
-    flags = {b"6": instructions.post_only, b"S": event.is_withheld, b"o": event.terms.cancel_on_disconnect}
+    if instructions.slice:
+        out.number(tags.MAX_FLOOR, instructions.slice)
+    if instructions.minimum:
+        out.number(tags.MIN_QTY, instructions.minimum)
+    flags = {b"6": instructions.post_only, b"G": instructions.all_or_none}
+    flags |= {b"S": event.is_withheld, b"o": event.terms.cancel_on_disconnect}
     if words := [word for word, is_set in flags.items() if is_set]:
         out.field(tags.EXEC_INST, b" ".join(words))
     if instructions.position_effect:

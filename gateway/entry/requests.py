@@ -12,7 +12,7 @@ from gateway.fix.clock import SECOND
 from gateway.fix.message import Message
 from gateway.fix.routing import return_route
 from gateway.venue import events, refusal
-from gateway.venue.events import Instructions
+from gateway.venue.events import PLAIN, Instructions
 from gateway.venue.prices import DECIMALS, UNIT
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Request
@@ -26,16 +26,23 @@ VALIDITIES: Final = {b"0": "day", b"1": "gtc", b"3": "ioc", b"4": "fok", b"6": "
 MAX_CLIENT_ORDER_ID: Final = 128
 MAX_ROUTE: Final = 512
 
-ORDER_TYPES: Final = {b"1": "market", b"2": "limit", b"3": "stop"}
+ORDER_TYPES: Final = {b"1": "market", b"2": "limit", b"3": "stop", b"K": "market_to_limit"}
 SELF_MATCH_ACTIONS: Final = {b"1": "incoming", b"2": "resting", b"3": "both"}
 POSITION_EFFECTS: Final = {b"O": "open", b"C": "close"}
 MAX_SELF_MATCH_ID: Final = 64
 
 # Instructions that the venue does not honour. Many engines send the first few as zero, which asks for nothing.
-_HARMLESS_AS_ZERO: Final = [78, 110, 211, 389]
-UNSUPPORTED_TAGS: Final = [
-    *_HARMLESS_AS_ZERO,
-    *(111, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1138, 1629, 1803, 1805, 2676),
+_HARMLESS_AS_ZERO: Final = [78, 389]
+UNSUPPORTED_TAGS: Final = [*_HARMLESS_AS_ZERO, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1629, 1803, 1805, 2676]
+_INSTRUCTION_TAGS: Final = [
+    tags.EXEC_INST,
+    tags.POSITION_EFFECT,
+    tags.MIN_QTY,
+    tags.MAX_FLOOR,
+    tags.DISPLAY_QTY,
+    tags.PEG_OFFSET_VALUE,
+    tags.SELF_MATCH_PREVENTION_ID,
+    tags.SELF_MATCH_PREVENTION_INSTRUCTION,
 ]
 
 _LARGEST_WHOLE: Final = 999_999_999_999
@@ -105,34 +112,48 @@ def _order_type(message: Message) -> str:
     if message.character(tags.ORD_TYPE) == ord("2"):
         return "oco" if has_stop else "limit"
     order_type = ORDER_TYPES.get(message.get(tags.ORD_TYPE))
-    if order_type is None or (order_type == "market" and has_stop):
-        raise Refusal(UNSUPPORTED, "OrdType (40) must be 1 (market), 2 (limit, or with 99 OCO) or 3 (stop, with 99)")
+    if order_type is None or (order_type != "stop" and has_stop):
+        raise Refusal(UNSUPPORTED, "OrdType (40) must be 1, 2, 3 or K, and only 2 and 3 take a StopPx (99)")
     return order_type
 
 
 def read_instructions(message: Message, request: Request, order_type: str) -> None:
-    is_post_only = False
-    if message.has(tags.EXEC_INST):
-        words = message.text(tags.EXEC_INST).split()
-        for word in words:
-            if word not in ("6", "S", "o", "q"):  # q releases a withheld order, as does any replace without S
-                raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {word}")
-        is_post_only, request.is_withheld, request.cancel_on_disconnect = "6" in words, "S" in words, "o" in words
-    prevents = message.has(tags.SELF_MATCH_PREVENTION_ID) or message.has(tags.SELF_MATCH_PREVENTION_INSTRUCTION)
-    if order_type == "limit" and not (is_post_only or prevents or message.has(tags.POSITION_EFFECT)):
+    if order_type == "limit" and not any(message.has(tag) for tag in _INSTRUCTION_TAGS):
         return
-    self_match_id = message.text(tags.SELF_MATCH_PREVENTION_ID)
-    if len(self_match_id) > MAX_SELF_MATCH_ID:
-        raise Refusal(UNSUPPORTED, f"SelfMatchPreventionID (2362) is longer than {MAX_SELF_MATCH_ID} characters")
+    words = message.text(tags.EXEC_INST).split()
+    for word in words:
+        if word not in ("6", "G", "S", "o", "q"):  # q releases a withheld order, as does any replace without S
+            raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {word}")
+    request.is_withheld, request.cancel_on_disconnect = "S" in words, "o" in words
+    if order_type == "market_to_limit":
+        request.validity, request.expire_date = "fok", None
     has_stop = order_type == "stop" or order_type == "oco"
-    request.instructions = Instructions(
+    stated = Instructions(
         order_type=order_type,
         stop_price=read_price(message, tags.STOP_PX, "a stop order needs a StopPx (99)") if has_stop else 0,
-        post_only=is_post_only,
-        self_match_id=self_match_id,
+        post_only="6" in words,
+        self_match_id=message.text(tags.SELF_MATCH_PREVENTION_ID),
         self_match_cancels=_choice(message, tags.SELF_MATCH_PREVENTION_INSTRUCTION, SELF_MATCH_ACTIONS),
         position_effect=_choice(message, tags.POSITION_EFFECT, POSITION_EFFECTS),
+        slice=_slice(message),
+        price_step=read_price(message, tags.PEG_OFFSET_VALUE, "") if message.has(tags.PEG_OFFSET_VALUE) else 0,
+        minimum=read_lots(message, tags.MIN_QTY, "") if message.has(tags.MIN_QTY) else 0,
+        all_or_none="G" in words,
     )
+    if len(stated.self_match_id) > MAX_SELF_MATCH_ID:
+        raise Refusal(UNSUPPORTED, f"SelfMatchPreventionID (2362) is longer than {MAX_SELF_MATCH_ID} characters")
+    if stated.price_step < 0 or (stated.price_step and not stated.slice):
+        raise Refusal(UNSUPPORTED, "PegOffsetValue (211) is taken only as an iceberg's price step, above zero")
+    if stated.minimum < 0:
+        raise Refusal(refusal.QUANTITY, "MinQty (110) is negative")
+    request.instructions = PLAIN if stated == PLAIN else stated
+
+
+def _slice(message: Message) -> int:
+    sizes: set[int] = {read_lots(message, tag, "") for tag in (tags.MAX_FLOOR, tags.DISPLAY_QTY) if message.has(tag)}
+    if len(sizes) > 1 or min(sizes, default=1) <= 0:
+        raise Refusal(UNSUPPORTED, "MaxFloor (111) or DisplayQty (1138) must give one size above zero")
+    return min(sizes, default=0)
 
 
 def _choice(message: Message, tag: i64, meanings: dict[bytes, str]) -> str:
@@ -145,7 +166,7 @@ def _choice(message: Message, tag: i64, meanings: dict[bytes, str]) -> str:
 def _read_terms(message: Message, request: Request, order_type: str) -> None:
     request.account = message.text(tags.ACCOUNT)
     request.currency = message.text(tags.CURRENCY)
-    if order_type == "limit" or order_type == "oco":
+    if order_type != "market" and order_type != "stop":
         request.price = read_price(message, tags.PRICE, "a limit order needs a Price (44)")
     elif message.has(tags.PRICE) and _millionths(message, tags.PRICE):
         raise Refusal(UNSUPPORTED, f"a {order_type} order takes no Price (44)")

@@ -61,15 +61,21 @@ def check_replace(request: Request, order: Order) -> None:
         raise Refusal(refusal.QUANTITY, f"{request.quantity} is less than the {order.filled} already filled")
 
 
-def loses_place(order: Order, request: Request) -> bool:
+def loses_place(order: Order, request: Request, terms: Terms) -> bool:
     """Only a cut in size keeps it, or a change that is nothing to other orders."""
-    was, wanted = order.terms.instructions, request.instructions
+    was, wanted = order.terms.instructions, terms.instructions
     return (
         request.price != order.price
         or request.quantity > order.filled + order.remaining
         or request.is_withheld != order.is_withheld
-        or (wanted is not was and (wanted.order_type != was.order_type or wanted.stop_price != was.stop_price))
+        or order.listing.segment.market.rulebook.matching.amendments_lose_priority
+        or wanted.slice > 0
+        or _placing(wanted) != _placing(was)
     )
+
+
+def _placing(stated: Instructions) -> tuple[str, int, int, int, bool, bool]:
+    return stated.order_type, stated.stop_price, stated.slice, stated.minimum, stated.all_or_none, stated.is_dark
 
 
 def restated(order: Order, claim: Claim) -> Request:
@@ -114,6 +120,9 @@ def settle_terms(request: Request, trader: Trader, listing: Listing, before: Ter
     account = trader.firm.accounts.get(name)
     if account is None:
         raise Refusal(refusal.UNKNOWN_ACCOUNT, f"{name} is not an account of {trader.firm.name}")
+    instructions = _instructions(request.instructions, trader.user)
+    if listing.dark_from and request.quantity >= listing.dark_from:
+        instructions = replace(instructions, is_dark=True)
     claim = request.claim
     if before is not None and claim.is_empty:
         claim = restate(before.attribution, claim.echo or before.echo)
@@ -129,7 +138,7 @@ def settle_terms(request: Request, trader: Trader, listing: Listing, before: Ter
         _attribution(claim, trader, listing),
         request.route,
         claim.echo,
-        _instructions(request.instructions, trader.user),
+        instructions,
     )
 
 

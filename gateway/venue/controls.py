@@ -35,13 +35,19 @@ def check_order(request: Request, listing: Listing, firm: Firm, today: date) -> 
     _check_validity(request, listing.segment, today)
     if request.instructions is PLAIN and not request.is_withheld:
         _check_figures(request, request.price, listing, firm)
-        return
+    else:
+        _check_special(request, listing, firm)
+    if listing.needs_aggression or listing.is_for_system_operators:
+        instructions.check_aggression(request, listing, firm)
+
+
+def _check_special(request: Request, listing: Listing, firm: Firm) -> None:
     instructions.check_allowed(request, listing)
     prices = instructions.stated_prices(request)
     for price in prices:
         _check_figures(request, price, listing, firm)
     if not prices:
-        _check_quantity(request.quantity, listing.segment)
+        _check_quantity(request.quantity, listing)
         _check_size(request, instructions.likely_price(request, listing), listing, firm)
     instructions.check_post_only(request, listing)
 
@@ -70,7 +76,7 @@ def _check_validity(request: Request, segment: Segment, today: date) -> None:
 
 def _check_figures(request: Request, price: i64, listing: Listing, firm: Firm) -> None:
     _check_price(price, listing)
-    _check_quantity(request.quantity, listing.segment)
+    _check_quantity(request.quantity, listing)
     _check_size(request, price, listing, firm)
     if listing.collar and request.waived != refusal.PRICE_COLLAR:
         _check_collar(price, listing)
@@ -85,9 +91,12 @@ def _check_price(price: i64, listing: Listing) -> None:
         raise Refusal(refusal.PRICE_TICK, f"{show_price(price)} is not a multiple of {show_price(tick)}")
 
 
-def _check_quantity(quantity: i64, segment: Segment) -> None:
+def _check_quantity(quantity: i64, listing: Listing) -> None:
+    segment = listing.segment
     if not segment.min_quantity <= quantity <= segment.max_quantity:
         raise Refusal(refusal.QUANTITY, f"{quantity} is outside {segment.min_quantity} to {segment.max_quantity}")
+    if listing.lot_size > 1 and quantity % listing.lot_size:
+        raise Refusal(refusal.QUANTITY, f"{quantity} is not a multiple of {listing.lot_size}")
 
 
 def _check_size(request: Request, price: int, listing: Listing, firm: Firm) -> None:

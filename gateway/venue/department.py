@@ -23,6 +23,9 @@ class Department:
     def check(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
         """Raises a Refusal to stop a new order, or the replace or re-activation of this one."""
 
+    def check_cancel(self, request: Request, order: Order) -> None:
+        """Raises a Refusal to keep an order binding. It is asked only outside continuous trading."""
+
     def waives(self, code: str, request: Request, trader: Trader) -> bool:
         """Whether the request may pass the control that refused it. It changes nothing."""
         return False

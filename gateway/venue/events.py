@@ -19,6 +19,7 @@ EXPIRED: Final = 6
 TRIGGERED: Final = 7  # a stop became a market order
 WITHHELD: Final = 8  # taken out of trading, and kept
 REACTIVATED: Final = 9
+REPLENISHED: Final = 10  # an iceberg shows its next slice
 
 # Where an order stands
 UNKNOWN: Final = 0
@@ -76,13 +77,18 @@ class Attribution(Struct, frozen=True, cache_hash=True, array_like=True, gc=Fals
 class Instructions(Struct, frozen=True, cache_hash=True, omit_defaults=True, gc=False):
     """What sets an order apart from a plain limit order."""
 
-    order_type: str = "limit"  # or market, stop, oco. Market and stop orders have the price 0.
+    order_type: str = "limit"  # or market, stop, oco, market_to_limit. Market and stop orders have the price 0.
     stop_price: int = 0
     post_only: bool = False
     self_match_id: str = ""
     self_match_cancels: str = ""  # incoming, resting or both
     position_effect: str = ""  # open or close
     is_quote: bool = False  # one side of a quote; its ClOrdID is the quote's id
+    slice: int = 0  # of an iceberg
+    price_step: int = 0  # by which each further slice retreats
+    minimum: int = 0  # the least that it trades at once
+    all_or_none: bool = False
+    is_dark: bool = False  # a waiver keeps it out of the public book
 
 
 PLAIN: Final = Instructions()
@@ -144,6 +150,7 @@ class OrderEvent(Event, omit_defaults=True, tag=1):
     agent: str = ""  # the operator who acted on the member's behalf
     previous_price: int = 0  # before a replace or a trigger
     previous_quantity: int = 0  # before a replace, fills included
+    reserve: int = 0  # of an iceberg: what is open behind its current slice
 
 
 class Asked(Struct, frozen=True, array_like=True, gc=False):
@@ -199,6 +206,7 @@ class Trade(Event, tag=4):
     buyer: TradeSide
     seller: TradeSide
     match: int = 0  # if spreads took part: the first of the trades, with consecutive ids, that stand or fall together
+    publish_at: int = 0  # if set, no public channel may show it before its TradePublished
 
 
 class Busted(Event, tag=5):
@@ -207,6 +215,12 @@ class Busted(Event, tag=5):
     buyer_number: int
     seller_number: int
     note: str
+
+
+class TradePublished(Event, tag=11):
+    """A deferred trade's time has come."""
+
+    trade: Trade
 
 
 class PhaseSet(Event, tag=6):

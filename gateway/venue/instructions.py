@@ -4,10 +4,13 @@ from typing import Final
 
 from gateway.venue import events, refusal
 from gateway.venue.listing import Listing
+from gateway.venue.order import Firm
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Request
 from gateway.venue.trading.continuous import best_price, would_trade
+
+MAX_SLICES: Final = 1000
 
 _PHASES: Final = {
     events.CLOSED: "is closed",
@@ -30,28 +33,62 @@ def check_phase(request: Request, listing: Listing) -> None:
 def check_allowed(request: Request, listing: Listing) -> None:
     rulebook, stated = listing.segment.market.rulebook, request.instructions
     order_type = "quote" if stated.is_quote else stated.order_type
+    if order_type == "market" and request.validity == "fok" and "must_be_filled" in rulebook.order_types:
+        order_type = "must_be_filled"
     if order_type not in rulebook.order_types:
-        raise Refusal(UNSUPPORTED, f"this market takes no {order_type} orders")
+        raise Refusal(UNSUPPORTED, f"this market takes no {order_type.replace('_', '-')} orders")
     asked = {
         "post_only": stated.post_only,
         "self_match_prevention": bool(stated.self_match_id),
         "withheld": request.is_withheld,
+        "iceberg": stated.slice > 0,
+        "all_or_none": stated.all_or_none,
+        "minimum_size": stated.minimum > 0,
     }
     for name, is_asked in asked.items():
         if is_asked and name not in rulebook.instructions:
             raise Refusal(UNSUPPORTED, f"this market does not offer {name.replace('_', ' ')} on an order")
     has_stop = order_type in ("stop", "oco")
-    if listing.legs and stated.order_type != "limit":
+    if listing.legs and order_type in ("market", "stop", "oco"):
         raise Refusal(UNSUPPORTED, "a spread takes limit orders only")
     if listing.is_option and has_stop:
         raise Refusal(UNSUPPORTED, "an option takes no stop orders")
-    if request.validity in ("ioc", "fok") and (has_stop or stated.post_only or request.is_withheld):
+    if request.validity in ("ioc", "fok") and (has_stop or stated.post_only or stated.slice or request.is_withheld):
         raise Refusal(UNSUPPORTED, f"an order that is meant to wait cannot be {request.validity.upper()}")
     if stated.post_only and order_type != "limit":
         raise Refusal(UNSUPPORTED, "only a limit order can be post-only")
+    if stated.slice or stated.minimum or stated.all_or_none:
+        _check_sizes(request, listing, order_type)
     if order_type == "oco" and (stated.stop_price - request.price) * (1 if request.buys else -1) <= 0:
         side = "above" if request.buys else "below"
         raise Refusal(refusal.PRICE_RANGE, f"the stop price must be {side} the limit {show_price(request.price)}")
+
+
+def _check_sizes(request: Request, listing: Listing, order_type: str) -> None:
+    stated = request.instructions
+    if order_type != "limit" or (stated.slice and (stated.minimum or stated.all_or_none)):
+        raise Refusal(UNSUPPORTED, "an order may be an iceberg or have a least size, and only a limit order")
+    for name, size in (("slice", stated.slice), ("minimum size", stated.minimum)):
+        if size > request.quantity or size % listing.lot_size or 0 < size < listing.segment.min_quantity:
+            raise Refusal(refusal.QUANTITY, f"the {name} {size} must be a valid quantity up to {request.quantity}")
+    if stated.slice and request.quantity > stated.slice * MAX_SLICES:
+        raise Refusal(refusal.QUANTITY, f"an iceberg has at most {MAX_SLICES} slices")
+    if stated.price_step % listing.segment.tick:
+        raise Refusal(refusal.PRICE_TICK, f"the price step is not a multiple of {show_price(listing.segment.tick)}")
+
+
+def check_aggression(request: Request, listing: Listing, firm: Firm) -> None:
+    """EEX 30(1) and 30(5)."""
+    is_immediate = request.validity in ("ioc", "fok")
+    if request.is_withheld or not listing.is_continuous:
+        return
+    if not is_immediate and not would_trade(listing, request.buys, request.price):
+        return
+    if listing.is_for_system_operators and not firm.is_system_operator:
+        raise Refusal(refusal.NOT_PERMITTED, f"only system operators may aggress in {listing.symbol}")
+    if listing.needs_aggression and not is_immediate:
+        text = f"{show_price(request.price)} crosses the book, which only an aggression may (59=3 or 59=4)"
+        raise Refusal(refusal.NOT_PERMITTED, text)
 
 
 def check_post_only(request: Request, listing: Listing) -> None:
@@ -64,7 +101,7 @@ def check_post_only(request: Request, listing: Listing) -> None:
 
 def stated_prices(request: Request) -> list[int]:
     stated = request.instructions
-    limit: list[int] = [request.price] if stated.order_type in ("limit", "oco") else []
+    limit: list[int] = [request.price] if stated.order_type not in ("market", "stop") else []
     return limit + ([stated.stop_price] if stated.order_type in ("stop", "oco") else [])
 
 

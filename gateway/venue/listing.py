@@ -6,6 +6,7 @@ from typing import final
 
 from mypy_extensions import i64
 
+from gateway.venue.eligibility import Eligibility
 from gateway.venue.events import TRADING
 from gateway.venue.prices import BASIS_POINTS
 from gateway.venue.settings import Contract, Market
@@ -63,6 +64,7 @@ class Listing:
     def __init__(self, contract: Contract, segment: Segment) -> None:
         self.symbol = contract.symbol
         self.book = Book()
+        self.sized_book = Book()  # orders with a least size, which take no part in auctions and synthetic paths
         self.stops = Stops()
         self.quotes: dict[int, BookOrder] = {}  # by order id
         self.statistics = Statistics()
@@ -81,6 +83,17 @@ class Listing:
         self.contract = contract
         self.segment = segment
         self.hours = contract.hours
+        # A department may set these otherwise, whenever it is `configured`.
+        self.lot_size: i64 = rulebook.matching.lot_size
+        self.visibility: str = rulebook.matching.visibility
+        self.needs_aggression = rulebook.matching.by_aggression
+        self.is_for_system_operators = False  # only they may aggress
+        self.is_discretionary = rulebook.matching.allocation == "discretion"
+        self.prefers_size = rulebook.matching.allocation == "size"
+        self.eligibility: Eligibility | None = None
+        self.dark_from: i64 = 0  # lots; 0: every order shows
+        self.deferred_from: i64 = 0  # lots; 0: every trade is published at once
+        self.deferral: i64 = 0  # nanoseconds
         self.is_option = contract.kind == "option"
         self.has_settlement = settlement is not None
         self.settlement: i64 = settlement or 0
@@ -96,6 +109,11 @@ class Listing:
         self.warning_distance: i64 = rulebook.warning_distance.get(contract.period, 0) if is_future else 0
         self.min_sane_price = rulebook.min_sane_price if is_future else None
         self.max_sane_price = rulebook.max_sane_price if is_future else None
+
+    def is_selective(self) -> bool:
+        """Whether the oldest order at the best price may not be the next to trade."""
+        sized = self.sized_book
+        return self.prefers_size or self.eligibility is not None or sized.bids.size + sized.asks.size > 0
 
     def last_price(self) -> int | None:
         """Today's last trade, else the settlement price, else an earlier day's last trade."""

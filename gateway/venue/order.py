@@ -13,14 +13,17 @@ from gateway.venue.settings import Member, User
 from gateway.venue.short_codes import ShortCodes
 from gateway.venue.spent_ids import SpentIds
 from gateway.venue.throttle import Throttle
+from matching.book import Book
 from matching.order import BookOrder
 from matching.stops import Trigger
 
 LIMIT: Final = 0
 MARKET: Final = 1
-STOP: Final = 2
-OCO: Final = 3  # a limit order with a stop
-TYPES: Final = {"limit": LIMIT, "market": MARKET, "stop": STOP, "oco": OCO}
+MARKET_TO_LIMIT: Final = 2  # whole, against the best order, or not at all
+STOP: Final = 3
+OCO: Final = 4  # a limit order with a stop
+TYPES: Final = {"limit": LIMIT, "market": MARKET, "market_to_limit": MARKET_TO_LIMIT, "stop": STOP, "oco": OCO}
+WHOLE: Final = 1 << 60  # as a minimum: all that remains
 
 
 @final
@@ -37,6 +40,7 @@ class Firm:
         """A limit of 0 is left to the market."""
         self.short_codes = short_codes
         self.accounts = {account: account for account in member.accounts}  # so that orders share one string
+        self.is_system_operator = member.system_operator
         self.throttle_limit: i64 = member.throttle or 0
         self.max_order_value = member.max_order_value or 0
         self.max_order_volume = member.max_order_volume or 0
@@ -79,6 +83,7 @@ class Order(BookOrder):
         self.terms = terms
         self.type: i64 = LIMIT
         self.is_quote = False
+        self.slice: i64 = 0
         if terms.instructions is not PLAIN:
             self.take_terms(terms)
 
@@ -87,6 +92,9 @@ class Order(BookOrder):
         self.terms = terms
         self.type = TYPES[instructions.order_type]
         self.is_quote = instructions.is_quote
+        self.slice = instructions.slice
+        self.minimum = WHOLE if instructions.all_or_none else instructions.minimum
+        self.is_dark = instructions.is_dark
         self.self_match_key = instructions.self_match_id and f"{terms.member} {instructions.self_match_id}"
 
     def key(self) -> str:
@@ -95,18 +103,36 @@ class Order(BookOrder):
     def status(self) -> i64:
         return events.PARTLY_FILLED if self.filled else events.OPEN
 
+    def book(self) -> Book:
+        return self.listing.sized_book if self.minimum else self.listing.book
+
+    def cut_slice(self) -> None:
+        self.resize(self.remaining, max(self.remaining - self.slice, 0) if self.slice else 0)
+
+    def is_depleted(self) -> bool:
+        return self.reserve > 0 and self.reserve == self.remaining and self.level is not None
+
+    def replenish(self) -> None:
+        """The next slice goes behind all other orders, a step further from the market if the price range allows."""
+        self.leave_book()
+        step = self.terms.instructions.price_step
+        price = self.price - step if self.buys else self.price + step
+        if self.listing.min_price <= price <= self.listing.max_price:
+            self.price = price
+        self.cut_slice()
+        self.book().rest(self)
+
     def lay(self) -> None:
         """Puts it where its type waits, behind all others. Nothing trades."""
         if self.is_withheld:
             return
         if self.type != STOP:
-            self.listing.book.side(self.buys).add(self, is_priced=self.type != MARKET)
+            self.book().side(self.buys).add(self, is_priced=self.type != MARKET)
         if self.type >= STOP:
             self.trigger = self.listing.stops.add(self, self.terms.instructions.stop_price)
 
     def lift(self) -> None:
-        if self.level is not None:
-            self.listing.book.remove(self)
+        self.leave_book()
         if self.trigger is not None:
             self.listing.stops.remove(self.trigger)
             self.trigger = None
@@ -114,7 +140,7 @@ class Order(BookOrder):
     def event(
         self, number: i64, kind: i64, previous_id: str = "", fill: Fill | None = None, note: str = ""
     ) -> OrderEvent:
-        return OrderEvent(
+        event = OrderEvent(
             number,
             kind,
             self.id,
@@ -131,6 +157,9 @@ class Order(BookOrder):
             self.priority_time,
             self.is_withheld,
         )
+        if self.reserve:
+            event.reserve = self.reserve
+        return event
 
 
 def quote_key(listing: Listing, buys: bool) -> str:

@@ -7,7 +7,7 @@ from mypy_extensions import i64
 from gateway.venue import events
 from gateway.venue.department import Department
 from gateway.venue.directory import Directory
-from gateway.venue.events import Busted, DayStarted, Event, Fill, OrderEvent, Trade
+from gateway.venue.events import Busted, DayStarted, Event, Fill, OrderEvent, Trade, TradePublished
 from gateway.venue.kept import StatisticsKept, TradesKept
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order
@@ -49,6 +49,8 @@ class Recorder:
         self.emit(order, kind, note=note)
 
     def emit_trade(self, trade: Trade, listing: Listing) -> None:
+        if listing.deferred_from and trade.quantity >= listing.deferred_from:
+            trade.publish_at = self.time + listing.deferral
         self.events.append(trade)
         self.follow_trade(trade, listing)
 
@@ -66,7 +68,8 @@ class Recorder:
 
     def follow_trade(self, trade: Trade, listing: Listing) -> None:
         self.trades.add(trade)
-        listing.statistics.count(trade.price, trade.quantity, trade.kind)
+        if not trade.publish_at:
+            listing.statistics.count(trade.price, trade.quantity, trade.kind)
         for department in self.departments:
             department.traded(trade, listing)
 
@@ -78,6 +81,8 @@ class Recorder:
         elif isinstance(event, Busted):
             self.register.last_event = max(self.register.last_event, i64(max(event.buyer_number, event.seller_number)))
             self._strike_out(event.trade)
+        elif isinstance(event, TradePublished):
+            self._count_late(event.trade)
         elif isinstance(event, TradesKept):
             self.trades.load(event)
         elif isinstance(event, StatisticsKept):
@@ -89,6 +94,11 @@ class Recorder:
     def state(self) -> list[Event]:
         listings = [each for each in self.directory.listings.values() if any(each.statistics.dump())]
         return [self.trades.dump(), StatisticsKept({each.symbol: each.statistics.dump() for each in listings})]
+
+    def _count_late(self, trade: Trade) -> None:
+        listing = self.directory.listings.get(trade.symbol)
+        if listing is not None and trade.id in self.trades.ids():
+            listing.statistics.count(trade.price, trade.quantity, trade.kind)
 
     def _strike_out(self, trade: Trade) -> None:
         """A wrong price must not stay the day's high, or the reference of the next auction."""
@@ -102,4 +112,5 @@ class Recorder:
             for trade_id in trades.ids():
                 other = trades.get(trade_id)
                 if other is not None and other.symbol == trade.symbol and trade_id not in trades.busted:
-                    listing.statistics.count(other.price, other.quantity, other.kind)
+                    if other.publish_at <= self.time:
+                        listing.statistics.count(other.price, other.quantity, other.kind)

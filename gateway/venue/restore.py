@@ -65,6 +65,9 @@ class Restorer:
         order = self._create(event) if kind == events.ACCEPTED else register.live[event.order_id]
         if event.client_order_id != order.client_id:
             register.rename(order, event.client_order_id)
+        keeps_place = event.priority == order.priority and kind != events.WITHHELD
+        if not keeps_place:
+            order.lift()
         if kind == events.REPLACED or kind == events.TRIGGERED:
             order.take_terms(self._shared(event.terms))
         order.filled = event.filled
@@ -76,13 +79,11 @@ class Restorer:
             order.price, order.remaining = event.price, remaining
             return order
         register.tether(order, order.terms.cancel_on_disconnect)
-        if event.priority == order.priority and kind != events.WITHHELD:
-            order.listing.book.reduce(order, order.remaining - remaining)
-            return order
-        order.lift()
-        order.price, order.remaining, order.priority = event.price, remaining, event.priority
-        order.priority_time, order.is_withheld = event.priority_time, event.is_withheld
-        order.lay()
+        order.resize(remaining, event.reserve)
+        if not keeps_place:
+            order.price, order.priority = event.price, event.priority
+            order.priority_time, order.is_withheld = event.priority_time, event.is_withheld
+            order.lay()
         return order
 
     def _create(self, event: OrderEvent) -> Order:

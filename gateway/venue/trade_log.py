@@ -34,7 +34,7 @@ class TradeLog:
             self.first_id = trade.id
         buyer, seller = trade.buyer, trade.seller
         symbol = trade.symbol if trade.match else ""  # otherwise the buyer's terms have it
-        row = (trade.time, symbol, trade.price, trade.quantity, trade.kind, trade.match)
+        row = (trade.time, symbol, trade.price, trade.quantity, trade.kind, trade.match, trade.publish_at)
         self._rows += _encode((row, self._pack(buyer), self._pack(seller)))
         self._ends = append(self._ends, len(self._rows))
 
@@ -44,9 +44,10 @@ class TradeLog:
             return None
         place = i64(trade_id) - self.first_id
         row, bought, sold = msgpack.decode(self._rows[self._ends[place - 1] if place else 0 : self._ends[place]])
-        time, symbol, price, quantity, kind, match = row
+        time, symbol, price, quantity, kind, match, publish_at = row
         buyer, seller = self._unpack(bought), self._unpack(sold)
-        return Trade(trade_id, time, symbol or buyer.terms.symbol, price, quantity, kind, buyer, seller, match)
+        symbol = symbol or buyer.terms.symbol
+        return Trade(trade_id, time, symbol, price, quantity, kind, buyer, seller, match, publish_at)
 
     def dump(self) -> TradesKept:
         ends = BytesWriter()

@@ -96,7 +96,7 @@ class Venue:
         if loses_place:
             order.lift()
         else:
-            order.listing.book.reduce(order, quantity - request.quantity)
+            order.reduce(quantity - request.quantity)
         order.take_terms(terms)
         self._restate(order, request, loses_place)
         event = self._answer(request, order, events.REPLACED, previous_id, warning)
@@ -138,12 +138,15 @@ class Venue:
     def _replace(self, order: Order, request: Request) -> None:
         admission.check_replace(request, order)
         terms = self.admit(request, order.trader, order.listing, order)
-        loses_place = admission.loses_place(order, request)
+        loses_place = admission.loses_place(order, request, terms)
         self.amend(order, request, terms, loses_place)
         if loses_place and order.is_live:
             self.matcher.place(order, request.validity)
 
     def _cancel(self, order: Order, request: Request) -> None:
+        if not order.listing.is_continuous:
+            for department in self.recorder.departments:
+                department.check_cancel(request, order)
         previous_id = order.client_id
         self.register.finish(order, events.WAS_CANCELLED)
         order.client_id = request.client_order_id
@@ -162,6 +165,7 @@ class Venue:
         order.remaining = request.quantity - order.filled
         order.is_withheld = request.is_withheld
         if loses_place:
+            order.cut_slice()
             self.recorder.give_priority(order)
         self.register.tether(order, request.cancel_on_disconnect)
 
@@ -191,6 +195,7 @@ class Venue:
                 refusals.append(Refusal(refusal.code, f"{order.client_id}: {refusal.text}"))
                 continue
             order.is_withheld = False
+            order.cut_slice()
             self.recorder.give_priority(order)
             self.recorder.emit(order, events.REACTIVATED, note=note)
             self.matcher.place(order, order.terms.validity)

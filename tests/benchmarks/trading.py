@@ -95,12 +95,12 @@ def _operations(resting, count):
             book.rest(incoming)
         leaving, recent[place] = recent[place], incoming
         if leaving.remaining:
-            book.remove(leaving)
+            leaving.leave_book()
             cancels += 1
     seconds = time.process_time() - started
     assert cancels > len(rounds) // 2
     for each in list(book.orders()):
-        book.remove(each)
+        each.leave_book()
     return (len(rounds) + cancels) / seconds
 
 

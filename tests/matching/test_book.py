@@ -33,11 +33,11 @@ class Twins:
             self.naive.resting.append(order)
 
     def remove(self, order):
-        self.book.remove(order.name)
+        order.name.leave_book()
         self.naive.resting.remove(order)
 
     def reduce(self, order, quantity):
-        self.book.reduce(order.name, quantity)
+        order.name.reduce(quantity)
         self.naive.reduce(order, quantity)
 
     def compare(self):

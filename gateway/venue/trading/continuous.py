@@ -3,10 +3,11 @@
 from mypy_extensions import i64
 
 from gateway.venue.listing import Listing
-from gateway.venue.order import MARKET, Order
+from gateway.venue.order import MARKET, MARKET_TO_LIMIT, Order
 from gateway.venue.prices import BASIS_POINTS
-from matching.book import TradeListener
+from matching.book import TradeListener, trade
 from matching.ladder import EMPTY
+from matching.selection import select
 
 
 def match(order: Order, listener: TradeListener) -> bool:
@@ -14,10 +15,12 @@ def match(order: Order, listener: TradeListener) -> bool:
     listing = order.listing
     book = listing.book
     has_market_orders = book.bids.unpriced.first is not None or book.asks.unpriced.first is not None
+    if order.type == MARKET_TO_LIMIT and not 0 < order.remaining <= best_order_quantity(listing, order.buys, order.price):
+        return False
     if not has_market_orders and order.type != MARKET and not listing.segment.volatility_range:
         match_through(order, order.price, listener)
         return False
-    wanted = _market_limit(listing, order.buys) if order.type == MARKET else int(order.price)
+    wanted = _limit_of(order)
     if wanted is None:
         return False
     low, high = _calm_prices(listing)
@@ -34,19 +37,20 @@ def match_through(order: Order, limit: i64, listener: TradeListener) -> bool:
     """With limit orders, directly or along synthetic paths. False: a self-match stopped it."""
     listing = order.listing
     network = listing.network
+    if listing.is_selective():
+        return _match_selectively(order, limit, listener)
     if network is None:
         return listing.book.match(order, limit, listener)
-    if order.buys:
-        return network.match(listing.book, order, listing.bought, listing.sold, limit, listener)
-    return network.match(listing.book, order, listing.sold, listing.bought, limit, listener)
+    takes, gives = _ends(listing, order.buys)
+    return network.match(listing.book, order, takes, gives, limit, listener)
 
 
 def best_price(listing: Listing, buys: bool) -> int | None:
     """The best bid or ask, direct or synthetic."""
     ladder = listing.book.side(buys)
-    rank = ladder.best_rank()
+    rank = min(ladder.best_rank(), listing.sized_book.side(buys).best_rank())
     if listing.network is not None:
-        takes, gives = (listing.sold, listing.bought) if buys else (listing.bought, listing.sold)
+        takes, gives = _ends(listing, not buys)
         rank = min(rank, listing.network.best_rank(takes, gives))
     return None if rank == EMPTY else rank * ladder.sign
 
@@ -54,6 +58,51 @@ def best_price(listing: Listing, buys: bool) -> int | None:
 def would_trade(listing: Listing, buys: bool, limit: int) -> bool:
     best = best_price(listing, not buys)
     return best is not None and _reaches(buys, limit, best)
+
+
+def best_order_quantity(listing: Listing, buys: bool, limit: int) -> int:
+    """What the best opposite order shows, or else a better implied order, if the limit reaches it."""
+    best = best_price(listing, not buys)
+    if best is None or not _reaches(buys, limit, best):
+        return 0
+    levels = [book.side(not buys).at(best) for book in (listing.book, listing.sized_book)]
+    firsts = {level.first.priority: level.first for level in levels if level is not None and level.first is not None}
+    if firsts:
+        return firsts[min(firsts)].remaining - firsts[min(firsts)].reserve
+    assert listing.network is not None
+    takes, gives = _ends(listing, buys)
+    return listing.network.shown_quantity(takes, gives)
+
+
+def _match_selectively(order: Order, limit: i64, listener: TradeListener) -> bool:
+    listing = order.listing
+    network, sign = listing.network, listing.book.side(not order.buys).sign
+    takes, gives = _ends(listing, order.buys)
+    goes_on = True
+    while goes_on and order.remaining:
+        chosen = select([listing.book, listing.sized_book], order, limit, listing.prefers_size, listener)
+        rank = EMPTY if network is None else network.best_rank(takes, gives)
+        if network is not None and rank <= limit * sign and (chosen is None or rank < chosen[0].price * sign):
+            goes_on = network.trade(order, takes, gives, rank * sign, listener)
+        elif chosen is not None:
+            goes_on = trade(order, chosen[0], chosen[0].price, chosen[1], listener)
+        else:
+            break
+    return goes_on
+
+
+def _ends(listing: Listing, buys: bool) -> tuple[i64, i64]:
+    """The nodes that such an order takes and gives."""
+    return (listing.bought, listing.sold) if buys else (listing.sold, listing.bought)
+
+
+def _limit_of(order: Order) -> int | None:
+    listing = order.listing
+    if order.type != MARKET:
+        return order.price
+    if "market" not in listing.segment.market.rulebook.order_types:  # must-be-filled, which has no range
+        return listing.max_price if order.buys else listing.min_price
+    return _market_limit(listing, order.buys)
 
 
 def _serve_market_orders(order: Order, limit: int, is_calm: bool, listener: TradeListener) -> bool:

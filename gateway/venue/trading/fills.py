@@ -5,7 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.venue import events
-from gateway.venue.events import Fill, LegFill, Trade, TradeSide
+from gateway.venue.events import Fill, LegFill, Terms, Trade, TradeSide
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order
 from gateway.venue.recorder import Recorder
@@ -21,6 +21,7 @@ class Fills(TradeListener):
     def __init__(self, recorder: Recorder) -> None:
         self.kind: i64 = events.CONTINUOUS
         self.triggered: dict[int, Order] = {}  # stops, by priority
+        self._depleted: dict[Order, None] = {}  # icebergs, which an auction takes whole
         self._recorder = recorder
         self._register = recorder.register
 
@@ -28,6 +29,24 @@ class Fills(TradeListener):
         taken = [self.triggered[priority] for priority in sorted(self.triggered)]
         self.triggered.clear()
         return taken
+
+    def finish_uncrossing(self) -> None:
+        self.kind = events.CONTINUOUS
+        for order in self._depleted:
+            self._replenish(order)
+        self._depleted.clear()
+
+    def allows(self, incoming: BookOrder, resting: BookOrder, quantity: i64) -> i64:
+        assert isinstance(incoming, Order)
+        eligibility = incoming.listing.eligibility
+        return quantity if eligibility is None else eligibility.most(incoming, resting, quantity, [])
+
+    def allotted(self, bid: Order, price: i64, quantity: i64, seller: Terms) -> None:
+        self._register.last_trade += 1
+        trade_id, kind, listing = self._register.last_trade, events.UNCROSSING, bid.listing
+        buyer = self._fill(bid, price, quantity, Fill(trade_id, price, quantity, False, kind))
+        sold = TradeSide(0, "", self._register.next_number(), seller, False)
+        self._record(Trade(trade_id, self._recorder.time, listing.symbol, price, quantity, kind, buyer, sold), listing)
 
     def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
         assert isinstance(incoming, Order) and isinstance(resting, Order)
@@ -60,10 +79,26 @@ class Fills(TradeListener):
     def _fill(self, order: Order, price: i64, quantity: i64, fill: Fill) -> TradeSide:
         order.filled += quantity
         order.turnover += price * quantity
+        if order.slice and order.level is None:
+            order.cut_slice()  # an incoming iceberg trades whole, and rests with a full slice
         self._recorder.emit(order, events.TRADED, fill=fill)
+        side = TradeSide(order.id, order.client_id, self._register.last_event, order.terms, fill.is_aggressor)
         if not order.remaining:
             self._register.finish(order, events.FILLED)
-        return TradeSide(order.id, order.client_id, self._register.last_event, order.terms, fill.is_aggressor)
+        elif order.slice and self.kind == events.UNCROSSING:
+            self._depleted[order] = None
+        elif order.slice:
+            self._replenish(order)
+        return side
+
+    def _replenish(self, order: Order) -> None:
+        if order.is_depleted():
+            price = order.price
+            self._recorder.give_priority(order)
+            order.replenish()
+            event = order.event(self._register.next_number(), events.REPLENISHED)
+            event.previous_price = price
+            self._recorder.record(order, events.REPLENISHED, event)
 
     def _trade_legs(self, orders: list[Order], prices: list[int], quantity: i64) -> None:
         """The orders form a ring: each contract in it is bought by one and sold by another. The first is incoming."""

@@ -7,12 +7,13 @@ from typing import final
 from msgspec.structs import replace
 
 from gateway.venue import events
+from gateway.venue.events import Terms
 from gateway.venue.listing import Listing
 from gateway.venue.order import STOP, Order
 from gateway.venue.recorder import Recorder
 from gateway.venue.trading import continuous
 from gateway.venue.trading.fills import Fills
-from gateway.venue.trading.rehearsal import can_fill
+from gateway.venue.trading.rehearsal import would_fill
 from matching import auction
 
 
@@ -25,22 +26,48 @@ class Matcher:
 
     def place(self, order: Order, validity: str) -> None:
         self._trade_and_rest(order, validity)
+        if order.listing.is_selective():
+            self.retry(order.listing)
         if self._fills.triggered:
             self._convert_stops()
 
+    def retry(self, listing: Listing) -> None:
+        """Orders that crossed and could not trade may be able to now: several may make up a least size together."""
+        if listing.is_continuous and not listing.needs_aggression and not listing.is_discretionary:
+            while any(self._try_again(order) for order in _crossing(listing)):
+                pass
+
+    def pair(self, buyer: Order, seller: Order, price: int, quantity: int) -> None:
+        """A trade that an operator or a department has decided on, and has checked against both orders."""
+        buyer.reduce(quantity)
+        seller.reduce(quantity)
+        self._fills.kind = events.UNCROSSING
+        self._fills.traded(buyer, seller, price, quantity)
+        self._fills.finish_uncrossing()
+        self._convert_stops()
+
+    def allot(self, bid: Order, price: int, quantity: int, seller: Terms) -> None:
+        """The same, with a seller that has no order."""
+        bid.reduce(quantity)
+        self._fills.allotted(bid, price, quantity, seller)
+
     def uncross(self, listing: Listing) -> None:
         """Ends an auction. The stops that it triggers wait for `resume`."""
+        if listing.is_discretionary or listing.eligibility is not None:
+            return  # one price for all cannot heed who may trade with whom
         clearing = auction.find_price(listing.book, listing.last_price(), listing.segment.tick)
         if clearing is not None:
             self._recorder.publish(events.Uncrossed(listing.symbol, clearing.price, clearing.volume))
             self._fills.kind = events.UNCROSSING
             auction.uncross(listing.book, clearing.price, clearing.volume, self._fills)
-            self._fills.kind = events.CONTINUOUS
+            self._fills.finish_uncrossing()
 
-    def resume(self, spreads: list[Listing]) -> None:
+    def resume(self, listings: list[Listing]) -> None:
         """Books that opened one by one can still cross each other. Every such path has a spread in it."""
-        for listing in spreads:
-            for ladder in (listing.book.bids, listing.book.asks):
+        for listing in listings:
+            if listing.is_selective():
+                self.retry(listing)
+            for ladder in [listing.book.bids, listing.book.asks] if listing.network and listing.legs else []:
                 while listing.is_continuous and (level := ladder.best()) is not None:
                     order = level.first
                     assert isinstance(order, Order)
@@ -52,7 +79,8 @@ class Matcher:
     def _trade_and_rest(self, order: Order, validity: str) -> None:
         listing = order.listing
         may_trade = listing.is_continuous and order.type != STOP and not order.is_withheld
-        if may_trade and (validity != "fok" or can_fill(order)):
+        least = order.remaining if validity == "fok" else min(order.minimum, order.remaining)
+        if may_trade and not listing.is_discretionary and (not least or would_fill(order) >= least):
             is_too_volatile = continuous.match(order, self._fills)
             if is_too_volatile and self.interrupt is not None:
                 self.interrupt(listing)
@@ -62,6 +90,12 @@ class Matcher:
             self._recorder.end(order, events.KILLED)
         else:
             order.lay()
+
+    def _try_again(self, order: Order) -> bool:
+        before = order.remaining
+        if order.is_live and would_fill(order) >= max(min(order.minimum, before), 1):
+            continuous.match(order, self._fills)
+        return order.remaining < before
 
     def _convert_stops(self) -> None:
         """Those triggered together go in their order of entry, and ahead of any that they trigger in turn."""
@@ -79,3 +113,19 @@ class Matcher:
                 event.previous_price = limit
                 self._recorder.record(order, events.TRIGGERED, event)
                 self._trade_and_rest(order, order.terms.validity)
+
+
+def _crossing(listing: Listing) -> list[Order]:
+    """The orders that reach the best opposite price. The latest is first, so that trades are at the earlier's price."""
+    found: dict[int, Order] = {}
+    for buys in (True, False):
+        best = continuous.best_price(listing, not buys)
+        for ladder in (listing.book.side(buys), listing.sized_book.side(buys)):
+            for level in ladder.levels():
+                if best is None or not ladder.reaches(level, best):
+                    break
+                order = level.first
+                while isinstance(order, Order):
+                    found[order.priority] = order
+                    order = order.behind
+    return [found[priority] for priority in sorted(found, reverse=True)]

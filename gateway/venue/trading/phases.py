@@ -94,7 +94,7 @@ class Phases(Department):
         for phase, symbols in changed.items():
             self._recorder.publish(PhaseChanged(segment.name, phase, symbols, phase == market_phase != market_before))
         if has_uncrossed:
-            self._matcher.resume([each for each in listings if each.legs])
+            self._matcher.resume(listings)
 
     def _interrupt(self, listing: Listing) -> None:
         volatility = listing.segment.market.volatility

@@ -1,58 +1,78 @@
-"""Finds out whether an order would fill, by matching it without a word and putting everything back."""
+"""Finds out how much of an order would fill, by matching it without a word and putting everything back."""
 
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64
 
+from gateway.venue.eligibility import Match
 from gateway.venue.order import MARKET, Order
 from gateway.venue.trading import continuous
 from matching.book import TradeListener
 from matching.order import BookOrder
 
+_LATEST: Final = 1 << 62  # a priority behind every real one
 
-def can_fill(order: Order) -> bool:
+
+def would_fill(order: Order) -> i64:
     rehearsal = _Rehearsal(order)
     wanted = order.remaining
     continuous.match(order, rehearsal)
-    is_filled = not order.remaining
-    order.remaining = wanted
+    filled = wanted - order.remaining
     rehearsal.undo()
-    return is_filled
+    return filled
+
+
+@final
+class _Before:
+    def __init__(self, order: Order, traded: i64, rests: bool) -> None:
+        self.rests = rests
+        self.price = order.price
+        self.remaining = order.remaining + traded
+        self.reserve = order.reserve
+        self.priority = order.priority
 
 
 @final
 class _Rehearsal(TradeListener):
     def __init__(self, order: Order) -> None:
-        self._order = order
-        self._taken: list[tuple[BookOrder, int]] = []
+        self._before = {order: _Before(order, 0, rests=order.level is not None)}
+        self._matches: list[Match] = []
+
+    def allows(self, incoming: BookOrder, resting: BookOrder, quantity: i64) -> i64:
+        assert isinstance(incoming, Order)
+        eligibility = incoming.listing.eligibility
+        return quantity if eligibility is None else eligibility.most(incoming, resting, quantity, self._matches)
 
     def traded(self, incoming: BookOrder, resting: BookOrder, price: i64, quantity: i64) -> None:
-        self._taken += [(incoming, quantity), (resting, quantity)]
+        self._matches.append((incoming, resting, price, quantity))
+        self.traded_through(incoming, [resting], price, quantity)
 
     def traded_through(self, incoming: BookOrder, path: list[BookOrder], price: i64, quantity: i64) -> None:
-        self._taken += [(order, quantity) for order in [incoming, *path]]
+        for each in [incoming, *path]:
+            order = self._touch(each, quantity)
+            if order.is_depleted():
+                order.priority = _LATEST + len(self._matches)
+                order.replenish()
 
     def self_matched(self, incoming: BookOrder, resting: BookOrder) -> bool:
-        assert isinstance(incoming, Order)
-        cancels = incoming.terms.instructions.self_match_cancels
+        cancels = self._touch(incoming, 0).terms.instructions.self_match_cancels
         if cancels != "incoming":
-            self._set_aside(resting)
+            self._touch(resting, 0).leave_book()
         if cancels != "resting":
-            self._set_aside(incoming)
+            self._touch(incoming, 0).leave_book()
         return cancels == "resting"
 
     def undo(self) -> None:
-        for order, quantity in reversed(self._taken):
-            assert isinstance(order, Order)
-            if order is self._order:
-                continue
-            order.remaining += quantity
-            if order.level is None:
-                order.listing.book.side(order.buys).put_back(order, is_priced=order.type != MARKET)
-            else:
-                order.level.quantity += quantity
+        for order in self._before:
+            order.leave_book()
+        for order, before in self._before.items():
+            order.price, order.priority = before.price, before.priority
+            order.remaining, order.reserve = before.remaining, before.reserve
+            if before.rests:
+                order.book().side(order.buys).put_back(order, is_priced=order.type != MARKET)
 
-    def _set_aside(self, order: BookOrder) -> None:
-        if isinstance(order, Order) and order.level is not None:
-            order.listing.book.remove(order)
-            self._taken.append((order, 0))
+    def _touch(self, order: BookOrder, traded: i64) -> Order:
+        assert isinstance(order, Order)
+        if order not in self._before:
+            self._before[order] = _Before(order, traded, rests=True)
+        return order
