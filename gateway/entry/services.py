@@ -14,7 +14,7 @@ from gateway.venue.exchange import Exchange
 def open_floor(exchange: Exchange, clock: Clock) -> Floor:
     floor = Floor(exchange, clock)
     members = MemberServices(floor)
-    floor.offer(OrderEntry(floor, mass_cancels=members))
+    floor.offer(OrderEntry(floor, members))
     floor.offer(Quotes(floor))
     floor.offer(members)
     floor.offer(MarketInformation(floor))

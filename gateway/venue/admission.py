@@ -28,10 +28,9 @@ def check_role(trader: Trader) -> None:
 
 def check_sender(request: Request, trader: Trader, directory: Directory, register: Register, now: i64) -> None:
     check_role(trader)
-    used_by = register.order_id(trader, request.client_order_id)
-    # A member whose resent order is called throttled would send it under a new id, and have it twice.
-    if request.kind != events.CANCEL and not request.agent and not (used_by and request.first_sent):
+    if request.kind != events.CANCEL and not request.agent:
         controls.pass_throttles(trader.firm, request.symbol, directory, now)
+    used_by = register.order_id(trader, request.client_order_id)
     if used_by:
         raise Refusal(refusal.DUPLICATE_ORDER, f"ClOrdID {request.client_order_id} was used for order {used_by}")
     if request.kind == events.NEW and 0 < request.first_sent < directory.day_start + _CLOCK_MARGIN:

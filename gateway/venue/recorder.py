@@ -111,6 +111,7 @@ class Recorder:
             listing.statistics.has_ever_traded = False
             for trade_id in trades.ids():
                 other = trades.get(trade_id)
-                if other is not None and other.symbol == trade.symbol and trade_id not in trades.busted:
-                    if other.publish_at <= self.time:
-                        listing.statistics.count(other.price, other.quantity, other.kind)
+                if other is None or other.symbol != trade.symbol or other.publish_at > self.time:
+                    continue
+                if trade_id not in trades.busted:
+                    listing.statistics.count(other.price, other.quantity, other.kind)

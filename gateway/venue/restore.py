@@ -56,13 +56,19 @@ class Restorer:
 
     def put_back(self, event: OrderEvent) -> None:
         """An order from a snapshot. It is no news to the departments."""
-        order = self._apply_to_order(event)
+        order = self._create(event, event.terms)
+        order.filled, order.turnover = event.filled, event.turnover
+        order.resize(i64(event.quantity) - order.filled, event.reserve)
+        self._lay(order, event)
+        self._register.tether(order, order.terms.cancel_on_disconnect)
         order.open = 0 if order.is_withheld else order.remaining
 
     def _apply_to_order(self, event: OrderEvent) -> Order:
         register = self._register
         kind: i64 = event.kind
-        order = self._create(event) if kind == events.ACCEPTED else register.live[event.order_id]
+        order = (
+            self._create(event, self._shared(event.terms)) if kind == events.ACCEPTED else register.live[event.order_id]
+        )
         if event.client_order_id != order.client_id:
             register.rename(order, event.client_order_id)
         keeps_place = event.priority == order.priority and kind != events.WITHHELD
@@ -81,13 +87,15 @@ class Restorer:
         register.tether(order, order.terms.cancel_on_disconnect)
         order.resize(remaining, event.reserve)
         if not keeps_place:
-            order.price, order.priority = event.price, event.priority
-            order.priority_time, order.is_withheld = event.priority_time, event.is_withheld
-            order.lay()
+            self._lay(order, event)
         return order
 
-    def _create(self, event: OrderEvent) -> Order:
-        terms = self._shared(event.terms)
+    def _lay(self, order: Order, event: OrderEvent) -> None:
+        order.price, order.priority = event.price, event.priority
+        order.priority_time, order.is_withheld = event.priority_time, event.is_withheld
+        order.lay()
+
+    def _create(self, event: OrderEvent, terms: Terms) -> Order:
         trader, listing = self._directory.traders[terms.user], self._directory.listings[terms.symbol]
         order = Order(event.order_id, event.client_order_id, trader, listing, terms.buys, terms)
         self._register.last_order = max(self._register.last_order, order.id)

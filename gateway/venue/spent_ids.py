@@ -46,6 +46,9 @@ class SpentIds:
         return out.getvalue()
 
     def load(self, data: bytes) -> None:
+        """The pairs come in slot order, which would crowd a table that grows meanwhile."""
+        while (self.count + len(data) // 16) * 8 > len(self._slots) * 3:
+            self._grow()
         for at in range(0, i64(len(data)), 16):
             self._put(read_i64_le(data, at), read_i64_le(data, at + 8))
 

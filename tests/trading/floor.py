@@ -21,11 +21,13 @@ def derivatives(new_rig, symbols=(*MONTHS, CALL), more="", rulebook="eex-derivat
     return new_rig(markets=market(rulebook, list(symbols), more), settlements=settlements, **options)
 
 
-def permissive_rulebook(folder):
-    """EEX's, with fill-or-kill and post-only."""
+def permissive_rulebook(folder, matching=""):
+    """EEX's, with every other order type and instruction. `matching` gives the lines of that table."""
     text = BUILT_IN["eex-derivatives"].read_text()
+    text = text.replace('"ioc"]', '"ioc", "fok"]').replace('"quote"]', '"quote", "market_to_limit"]')
+    text = text.replace('"withheld"]', '"withheld", "post_only", "iceberg", "all_or_none", "minimum_size"]')
     path = folder / "permissive.toml"
-    path.write_text(text.replace('"ioc"]', '"ioc", "fok"]').replace('"withheld"]', '"withheld", "post_only"]'))
+    path.write_text(f"{text}\n[matching]\n{matching}\n")
     return str(path)
 
 

@@ -19,7 +19,8 @@ def act(chance, rig, member, number):
     symbol, side = chance.choice([*SYMBOLS, *MONTHS, CALL, CALL]), chance.choice(("buy", "sell"))
     middle, sign, roll = 0 if "/" in symbol else 100, 1 if side == "buy" else -1, chance.random()
     price = middle + sign * chance.randint(-6, 3)
-    more = chance.choice(["", "", "", "59=3|", "59=4|", "18=6|", "18=S|"])
+    sizes = ["111=1|", "111=2|211=1|", "18=G|", "110=2|"] * (number % 200 > 100)
+    more = chance.choice(["", "", "", "59=3|", "59=4|", "18=6|", "18=S|", *sizes])
     more += chance.choice(["", "", f"2362=x|2964={chance.randint(1, 3)}|"])
     own = [each for each in venue.directory.traders[member.user].live.values() if not each.is_quote]
     if roll < 0.03:
@@ -63,12 +64,14 @@ def check_books(venue):
     """The levels' sums agree with their orders, and every live order is where its type waits."""
     in_books = set()
     for listing in venue.directory.listings.values():
-        quantities = Counter()
-        for order in listing.book.orders():
+        quantities, reserves = Counter(), Counter()
+        for order in [*listing.book.orders(), *listing.sized_book.orders()]:
             quantities[order.level] += order.remaining
+            reserves[order.level] += order.reserve
+            assert order.reserve < order.remaining
             in_books.add(order.id)
             assert order.behind is None or order.priority < order.behind.priority
-        assert all(level.quantity == quantity for level, quantity in quantities.items())
+        assert all((level.quantity, level.unseen) == (quantities[level], reserves[level]) for level in quantities)
     for order in venue.register.live.values():
         order_type = order.terms.instructions.order_type
         assert order.remaining > 0

@@ -15,7 +15,9 @@ def match(order: Order, listener: TradeListener) -> bool:
     listing = order.listing
     book = listing.book
     has_market_orders = book.bids.unpriced.first is not None or book.asks.unpriced.first is not None
-    if order.type == MARKET_TO_LIMIT and not 0 < order.remaining <= best_order_quantity(listing, order.buys, order.price):
+    if order.type == MARKET_TO_LIMIT and not 0 < order.remaining <= best_order_quantity(
+        listing, order.buys, order.price
+    ):
         return False
     if not has_market_orders and order.type != MARKET and not listing.segment.volatility_range:
         match_through(order, order.price, listener)
