@@ -23,6 +23,8 @@ COMMANDS = {
     "contracts": "gateway.cli.contracts:contracts",
     "ctl": "gateway.cli.ctl:ctl",
     "import": "gateway.cli.imports:imports",
+    "report": "gateway.cli.report:report",
+    "archive": "gateway.cli.report:archive",
     "journal": "gateway.cli.journal:journal",
     "send": "gateway.cli.send:send",
     "decode": "gateway.cli.decode:decode",

@@ -60,9 +60,9 @@ def check_replace(request: Request, order: Order) -> None:
         raise Refusal(refusal.QUANTITY, f"{request.quantity} is less than the {order.filled} already filled")
 
 
-def loses_place(order: Order, request: Request, terms: Terms) -> bool:
+def loses_place(order: Order, request: Request) -> bool:
     """Only a cut in size keeps it, or a change that is nothing to other orders."""
-    was, wanted = order.terms.instructions, terms.instructions
+    was, wanted = order.terms.instructions, request.instructions
     return (
         request.price != order.price
         or request.quantity > order.filled + order.remaining
@@ -73,8 +73,8 @@ def loses_place(order: Order, request: Request, terms: Terms) -> bool:
     )
 
 
-def _placing(stated: Instructions) -> tuple[str, int, int, int, bool, bool]:
-    return stated.order_type, stated.stop_price, stated.slice, stated.minimum, stated.all_or_none, stated.is_dark
+def _placing(stated: Instructions) -> tuple[str, int, int, int, bool]:
+    return stated.order_type, stated.stop_price, stated.slice, stated.minimum, stated.all_or_none
 
 
 def restated(order: Order, claim: Claim) -> Request:

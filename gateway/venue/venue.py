@@ -138,7 +138,7 @@ class Venue:
     def _replace(self, order: Order, request: Request) -> None:
         admission.check_replace(request, order)
         terms = self.admit(request, order.trader, order.listing, order)
-        loses_place = admission.loses_place(order, request, terms)
+        loses_place = admission.loses_place(order, request) or order.is_dark != terms.instructions.is_dark
         self.amend(order, request, terms, loses_place)
         if loses_place and order.is_live:
             self.matcher.place(order, request.validity)
