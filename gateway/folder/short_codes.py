@@ -51,7 +51,7 @@ def read_short_codes(path: Path, members: Collection[str], data: bytes | None) -
         identifier = (
             concat_of(row, person) if is_named and not identifier else identifier_of[known_kind](row, identifier)
         )
-        code = _generated_code(member, identifier) if is_named and not code else code_of(row, code)
+        code = generated_code(member, identifier) if is_named and not code else code_of(row, code)
         first, last = first_day(row, valid_from), last_day(row, valid_to) if valid_to else None
         if last is not None and last < first:
             raise table.error(row, "valid_to", "is before valid_from; leave it empty if the code has no end")
@@ -97,7 +97,7 @@ def _birth_date(cell: str) -> date:
         ) from None
 
 
-def _generated_code(member: str, identifier: str) -> str:
+def generated_code(member: str, identifier: str) -> str:
     """Codes travel in FIX messages and in rejects, so this one does not show whose it is."""
     return "P" + hashlib.sha256(f"{member} {identifier}".encode()).hexdigest()[:11].upper()
 

@@ -44,6 +44,10 @@ class BadRows(UserError):
         self.faults = faults
 
 
+class NoHeader(UserError):
+    pass
+
+
 def find_table(folder: Path, name: str) -> Path | None:
     """NAME.csv or NAME.xlsx. A link that leads nowhere is found, so that it is a fault and not an empty table."""
     found = [path for path in (folder / f"{name}.csv", folder / f"{name}.xlsx") if os.path.lexists(path)]
@@ -202,7 +206,7 @@ class Table:
     def _no_header(self) -> UserError:
         row, missing = self._nearest
         fault = f"row {row}: the header lacks {', '.join(missing)}" if row else "no header"
-        return UserError(f"{self.path}: {fault}; start the table with the line {','.join(self._required)}")
+        return NoHeader(f"{self.path}: {fault}; start the table with the line {','.join(self._required)}")
 
 
 def _heading(cell: str) -> str:

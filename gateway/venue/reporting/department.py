@@ -9,6 +9,8 @@ from mypy_extensions import i64
 from gateway.venue import refusal
 from gateway.venue.calendar.days import exchange_day_from
 from gateway.venue.calendar.symbols import find_contract
+from gateway.venue.clearing.department import Clearing
+from gateway.venue.clearing.events import PositionMoved, PositionsKept, TradeRebooked
 from gateway.venue.commands import Command
 from gateway.venue.department import NEVER, Department
 from gateway.venue.events import Busted, Event, Trade
@@ -17,13 +19,13 @@ from gateway.venue.refusal import Refusal
 from gateway.venue.reporting.events import (
     AmendPositions,
     DayMark,
-    Holding,
     Opened,
     PositionLimitPassed,
     PositionsAmended,
+    ReportingKept,
 )
-from gateway.venue.reporting.holdings import Holder, Holdings, is_spot_month
-from gateway.venue.settings import Contract, Settings
+from gateway.venue.reporting.limits import is_spot_month, limit_for
+from gateway.venue.settings import Settings
 from gateway.venue.venue import Venue
 
 _SECOND: Final = 1_000_000_000
@@ -33,22 +35,23 @@ _SECOND: Final = 1_000_000_000
 class Reporting(Department):
     def __init__(self, venue: Venue) -> None:
         self.days: list[DayMark] = []
-        self.holders: dict[str, bytes] = {}
+        self.holders: dict[str, bytes] = {}  # by member
         self.alerts: dict[tuple[str, str, str, bool], PositionLimitPassed] = {}  # today's
         self.revision: i64 = 0  # rises when an earlier day's reports may have changed
         self._venue = venue
         self._directory = venue.directory
         self._settings = venue.directory.settings
         self._configured_on = venue.directory.day
-        self._holdings = Holdings()
         self._late_busts: dict[int, int] = {}
-        self._contracts: dict[str, Contract | None] = {}
-        self._has_limits = False
-        self._to_review: dict[tuple[str, str], Holder] = {}
+        self._weights: dict[str, tuple[str, bool, int]] = {}
+        self._have_positions_moved = False
 
     def cut_off_of(self, day: date) -> int | None:
         """None if the venue did not run that day."""
-        return next((mark.cut_off for mark in reversed(self.days) if mark.day == day), None)
+        for mark in self.days[::-1]:
+            if mark.day == day:
+                return mark.cut_off
+        return None
 
     def obey(self, command: Command, by: str) -> bool:
         if not isinstance(command, AmendPositions):
@@ -64,95 +67,98 @@ class Reporting(Department):
 
     def tick(self) -> None:
         if self._is_unopened():
-            day, register = self._directory.day, self._venue.register
-            mark = DayMark(day, register.last_order + 1, _cut_off(day, self._settings))
-            holdings = [row for row in self._holdings.rows() if self._is_held(row.symbol)]
-            self._venue.publish(self._opening([*self.days, mark], holdings))
-
-    def settle(self) -> None:
-        if self._to_review:
-            due, self._to_review = self._to_review, {}
-            for key in sorted(due):
-                self._check_limits(due[key])
+            self._open_day()
+        if self._have_positions_moved and self._settings.reporting.position_limits:
+            self._have_positions_moved = False
+            self._check_limits()
 
     def traded(self, trade: Trade, listing: Listing) -> None:
-        buyer = self._holdings.book(trade.buyer.terms, trade.symbol, trade.quantity)
-        seller = self._holdings.book(trade.seller.terms, trade.symbol, -trade.quantity)
-        if self._has_limits and listing.contract.product in self._settings.reporting.position_limits:
-            self._to_review[buyer.member, buyer.client], self._to_review[seller.member, seller.client] = buyer, seller
-            self._venue.recorder.needs_settling = True
+        self._have_positions_moved = True
 
     def apply(self, event: Event) -> None:
-        self._holdings.follow(event)
         if isinstance(event, Opened):
-            self.days, self.holders, self.alerts = event.days, dict(event.holders), {}
-            self._configured_on, self._late_busts = event.configured_on, dict(event.late_busts)
+            self.days, self.alerts = event.days, {}
+            self.revision += 1
+            self._have_positions_moved = True
+        elif isinstance(event, ReportingKept):
+            self.days, self.holders = event.days, event.holders
+            self._configured_on, self._late_busts = event.configured_on, event.late_busts
         elif isinstance(event, PositionsAmended):
             self.holders[event.amendment.member] = event.amendment.holders
+            self.revision += 1
         elif isinstance(event, Busted):
             if event.trade.time < self._directory.day_start:
                 self._late_busts[event.trade.id] = self._venue.time
+            self.revision += 1
+            self._have_positions_moved = True
+        elif isinstance(event, PositionMoved):
+            self._have_positions_moved = True
         elif isinstance(event, PositionLimitPassed):
             self.alerts[event.member, event.client, event.product, event.is_spot_month] = event
-            return
-        else:
-            return
-        self.revision += 1
-        self._to_review = {}
 
     def configured(self) -> None:
         settings = self._directory.settings
         if settings is not self._settings and settings != self._settings:
             self._configured_on = self._directory.day
             self.revision += 1
-        self._settings, self._contracts, self._to_review = settings, {}, {}
-        self._has_limits = bool(settings.reporting.position_limits)
+        self._settings, self._weights, self._have_positions_moved = settings, {}, True
 
     def state(self) -> list[Event]:
-        return [self._opening(self.days, self._holdings.rows()), *self.alerts.values()]
+        return [ReportingKept(self.days, self._configured_on, self.holders, self._late_busts), *self.alerts.values()]
 
     def _is_unopened(self) -> bool:
         return bool(self._settings.comp_id) and (not self.days or self.days[-1].day != self._directory.day)
 
-    def _opening(self, days: list[DayMark], holdings: list[Holding]) -> Opened:
-        listings = self._directory.listings
-        phases = {symbol: listings[symbol].phase for symbol in sorted(listings)}
-        return Opened(days, self._configured_on, phases, holdings, dict(self.holders), dict(self._late_busts))
+    def _open_day(self) -> None:
+        day, listings = self._directory.day, self._directory.listings
+        kept = self._clearing().positions.state()
+        self._venue.publish(
+            Opened(
+                days=[*self.days, DayMark(day, self._venue.register.last_order + 1, _cut_off(day, self._settings))],
+                configured_on=self._configured_on,
+                phases={symbol: listings[symbol].phase for symbol in sorted(listings)},
+                positions=next(each for each in kept if isinstance(each, PositionsKept)),
+                rebooked=[each for each in kept if isinstance(each, TradeRebooked)],
+                holders=dict(self.holders),
+                late_busts=dict(self._late_busts),
+            )
+        )
 
-    def _is_held(self, symbol: str) -> bool:
-        """A future is reported until it is delivered, an option until it expires."""
-        contract, directory = self._contract(symbol), self._directory
-        if contract is not None and contract.kind == "option":
-            return directory.day <= contract.last_trading_day
-        return contract is None or directory.day_start < contract.delivery_end
+    def _check_limits(self) -> None:
+        energy: dict[tuple[str, str, str, bool], int] = {}
+        for holding, position in self._clearing().positions.all.items():
+            if not holding.hedging:
+                product, is_spot, hours = self._weight(holding.symbol)
+                key = (holding.member, "" if holding.client is None else holding.client.code, product, is_spot)
+                energy[key] = energy.get(key, 0) + int(position.long - position.short) * hours
+        passed: list[tuple[tuple[str, str, str, bool], int]] = []
+        for key, held in energy.items():
+            limit = limit_for(self._settings.reporting.position_limits, key[2], key[3])
+            if limit is not None and abs(held) > limit and key not in self.alerts:
+                passed.append((key, limit))
+        for key, limit in sorted(passed):
+            member, client, product, is_spot = key
+            whose = f"client {client} of {member}" if client else member
+            months = "the spot month" if is_spot else "the other months"
+            text = f"position_limit: {whose} holds {energy[key]} MWh of {product} in {months}; the limit is {limit}"
+            self._venue.publish(PositionLimitPassed(member, client, product, is_spot, text))
 
-    def _check_limits(self, holder: Holder) -> None:
-        limits = self._settings.reporting.position_limits
-        energy: dict[tuple[str, bool], int] = {}
-        for symbol, lots in holder.speculative.items():
-            contract = self._contract(symbol)
-            if contract is not None and contract.product in limits:
-                key = (contract.product, is_spot_month(contract, self._directory.day))
-                energy[key] = energy.get(key, 0) + lots * contract.hours
-        for product, is_spot in sorted(energy):
-            limit = limits[product].spot_month if is_spot else limits[product].other_months
-            is_new = (holder.member, holder.client, product, is_spot) not in self.alerts
-            if limit is not None and abs(energy[product, is_spot]) > limit and is_new:
-                whose = f"client {holder.client} of {holder.member}" if holder.client else holder.member
-                months = "the spot month" if is_spot else "the other months"
-                held = f"{whose} holds {energy[product, is_spot]} MWh of {product} in {months}"
-                text = f"position_limit: {held}; the limit is {limit}"
-                self._venue.publish(PositionLimitPassed(holder.member, holder.client, product, is_spot, text))
-
-    def _contract(self, symbol: str) -> Contract | None:
-        if symbol not in self._contracts:
+    def _weight(self, symbol: str) -> tuple[str, bool, int]:
+        """The product, whether it is of the spot month, and the MWh of a lot."""
+        if symbol not in self._weights:
             found = find_contract(symbol, self._settings.markets)
-            self._contracts[symbol] = None if found is None else found[1]
-        return self._contracts[symbol]
+            if found is None:
+                self._weights[symbol] = ("", False, 0)
+            else:
+                self._weights[symbol] = (found[1].product, is_spot_month(found[1], self._directory.day), found[1].hours)
+        return self._weights[symbol]
+
+    def _clearing(self) -> Clearing:
+        return next(each for each in self._venue.recorder.departments if isinstance(each, Clearing))
 
 
 def _cut_off(day: date, settings: Settings) -> int:
     """On the first day after it by which every market has opened again."""
     tomorrow = day + timedelta(days=1)
-    due = max([exchange_day_from(tomorrow, market.days) for market in settings.markets], default=tomorrow)
+    due = max([exchange_day_from(tomorrow, market.days) for market in settings.markets] or [tomorrow])
     return int(datetime.combine(due, settings.reporting.cut_off, ZoneInfo(settings.time_zone)).timestamp()) * _SECOND

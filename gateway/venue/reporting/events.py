@@ -4,6 +4,7 @@ from datetime import date
 
 from msgspec import Struct
 
+from gateway.venue.clearing.events import PositionsKept, TradeRebooked
 from gateway.venue.commands import Command
 from gateway.venue.events import Event
 
@@ -14,23 +15,25 @@ class DayMark(Struct, frozen=True, array_like=True):
     cut_off: int  # until when its positions can be amended
 
 
-class Holding(Struct, frozen=True, array_like=True, gc=False):
-    member: str
-    client: str  # a short code or an LEI; empty: the member's own account
-    symbol: str
-    hedging: bool
-    lots: int  # net; a short position is negative
-
-
 class Opened(Event, tag=92):
     """Follows DayStarted, with all that the day's reports need of earlier days, so that none of those is read."""
 
     days: list[DayMark]  # each on which the venue has run; the last is this one
     configured_on: date  # the day whose records hold the settings
     phases: dict[str, str]  # by symbol
-    holdings: list[Holding]
+    positions: PositionsKept
+    rebooked: list[TradeRebooked]
     holders: dict[str, bytes]  # as in each member's latest amendment
     late_busts: dict[int, int]  # when, by trade id: those made after the trade's own day
+
+
+class ReportingKept(Event, tag=95):
+    """In snapshots only."""
+
+    days: list[DayMark]
+    configured_on: date
+    holders: dict[str, bytes]
+    late_busts: dict[int, int]
 
 
 class Amendment(Struct, frozen=True, array_like=True):

@@ -1,0 +1,146 @@
+"""`wattgate report` and `wattgate archive`."""
+
+import os
+import sys
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from datetime import date
+from itertools import chain, islice
+from pathlib import Path
+
+import click
+
+from gateway.cli.options import venue_option
+from gateway.errors import UserError
+from gateway.folder import values
+from gateway.folder.cells import read_date
+from gateway.folder.load import load_folder
+from gateway.folder.values import Invalid
+from gateway.reports import archive as archives
+from gateway.reports import orders_xml
+from gateway.reports.day import Day, Records
+from gateway.reports.kinds import KINDS
+from gateway.reports.parts import Progress
+from gateway.venue.trading_day import day_at
+
+_LINES_PER_WRITE = 2000
+_NICENESS = 10  # a venue on the same machine goes first
+
+
+def _day(_: click.Context, __: click.Parameter, text: str | None) -> date | None:
+    try:
+        day = None if text is None else read_date(text.strip())
+    except Invalid as fault:
+        raise UserError(f"--date: {fault}") from None
+    if day is not None and not 1971 <= day.year < 2200:
+        raise UserError("--date: the year must be from 1971 to 2199")
+    return day
+
+
+@click.command()
+@click.argument("kind", type=click.Choice(list(KINDS)), metavar="KIND")
+@click.option("--date", "day", metavar="D", callback=_day, help="The trading day. Default: the current one.")
+@click.option("--member", default="", metavar="NAME", help="Only this member's rows.")
+@click.option("--xml", is_flag=True, help="Write order records as ISO 20022 auth.113.")
+@venue_option
+def report(kind: str, day: date | None, member: str, xml: bool, venue: Path) -> None:
+    """Print a day's report from the journal, whether or not the venue runs.
+
+    \b
+    KIND is one of:
+      trades           each trade, with its buyer and seller
+      member-trades    each side of a trade, for members and the clearing house
+      post-trade       the public reports of RTS 2
+      transactions     RTS 22 data of members that do not report themselves
+      orders           RTS 24 order records
+      otr              order-to-trade ratios
+      positions        ITS 4 position reports
+      position-limits  each holder's position against its limit
+      short-codes      codes that were used and are not yet mapped
+    """
+    if xml and kind != "orders":
+        raise UserError("--xml: only orders have an XML form; leave it out")
+    if member and not KINDS[kind].is_by_member:
+        raise UserError(f"--member: {kind} is not by member; use member-trades")
+    folder, now = load_folder(venue), time.time_ns()
+    os.nice(_NICENESS)
+    with _progress_bar() as progress:
+        records = Records(folder, now, progress)
+        today = max([day_at(now, folder.settings.time_zone), *records.journaled_days()])
+        if day is not None and day > today:
+            raise UserError(f"--date: {day} is still to come; the current trading day is {today}")
+        chosen = records.day(day or today)
+        _check_member(member, {*chosen.members, *(each.name for each in folder.settings.members)})
+        _write(orders_xml.document(chosen, member) if xml else _table(kind, chosen, member))
+    if chosen.source != chosen.date:
+        last = f"; it last ran on {chosen.source}" if chosen.parts else ""
+        click.echo(f"The venue has no records of {chosen.date}{last}.", err=True)
+
+
+@click.group()
+def archive() -> None:
+    """Keep closed days in archive/, under a hash chain."""
+
+
+@archive.command()
+@click.option("--date", "until", metavar="D", callback=_day, help="The last day to add. Default: the last closed one.")
+@venue_option
+def add(until: date | None, venue: Path) -> None:
+    """Add the days whose cut-off has passed, and print their links."""
+    folder = load_folder(venue)
+    os.nice(_NICENESS)
+    with _progress_bar() as progress:
+        records = Records(folder, time.time_ns(), progress)
+        with records.archive.locked():
+            links = [records.archive.add(day.date, day.parts) for day in records.closed_days(until or date.max)]
+    _print_links(links)
+    if not links:
+        click.echo("No further day is closed: a day closes at its cut-off, on the next trading day.", err=True)
+
+
+@archive.command()
+@venue_option
+def verify(venue: Path) -> None:
+    """Check every archived day against the chain, and print the chain."""
+    kept = archives.Archive(venue)
+    if not (links := kept.verify()):
+        raise UserError(f"{kept.folder.absolute()}: holds no days; add them with wattgate archive add")
+    _print_links(links)
+
+
+def _table(kind: str, day: Day, member: str) -> Iterator[str]:
+    rows = (line for owner, line in KINDS[kind].rows(day) if not member or owner == member)
+    return chain([KINDS[kind].columns + "\n"], rows)
+
+
+def _check_member(member: str, known: set[str]) -> None:
+    if member and member not in known:
+        raise UserError(f"--member: unknown member {values.quoted(member)}; {values.suggestion(member, sorted(known))}")
+
+
+def _print_links(links: list[archives.Link]) -> None:
+    _write(f"{line}\n" for line in (archives.COLUMNS, *map(",".join, links)))
+
+
+def _write(lines: Iterable[str]) -> None:
+    """As UTF-8, whatever the locale."""
+    lines = iter(lines)
+    while some := "".join(islice(lines, _LINES_PER_WRITE)):
+        sys.stdout.buffer.write(some.encode(errors="replace"))
+
+
+@contextmanager
+def _progress_bar() -> Iterator[Progress]:
+    """Only where a person watches, and the table does not go to the same screen."""
+    if not sys.stderr.isatty() or sys.stdout.isatty():
+        yield lambda done, total: None
+        return
+    import rich.console
+    import rich.progress
+
+    with rich.progress.Progress(
+        console=rich.console.Console(stderr=True), transient=True, redirect_stdout=False
+    ) as bar:
+        task = bar.add_task("Reading records", total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)

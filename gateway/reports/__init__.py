@@ -1,0 +1,1 @@
+"""Regulatory and trade reports, all read from the journal."""

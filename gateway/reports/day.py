@@ -1,0 +1,104 @@
+"""A trading day as reports see it, whether it comes from the journals or from the archive."""
+
+import heapq
+from bisect import bisect_right
+from collections.abc import Iterator
+from datetime import date
+from functools import cached_property
+from operator import itemgetter
+
+from gateway.folder.model import Folder
+from gateway.journal.reading import all_journals
+from gateway.reports.archive import Archive
+from gateway.reports.parties import Parties
+from gateway.reports.parts import Journal, JournalPart, Part, Progress
+from gateway.reports.skim import Kinds, Moment, events_of
+from gateway.venue.calendar.symbols import find_contract
+from gateway.venue.settings import Contract, Market, Member, Settings
+
+
+class Day:
+    def __init__(self, day: date, parts: list[Part], now: int, source: date | None = None) -> None:
+        """A day on which the venue did not run has no events, and rests on the last on which it did: its `source`."""
+        self.date = day
+        self.source = source or day
+        self.parts = parts
+        self.now = now
+        self.parties = Parties(parts)
+        self._versions = [settings for part in parts for settings in part.notes.settings]
+        self.settings: Settings = self._versions[-1] if self._versions else Settings(comp_id="", mic="")
+        self.members: dict[str, Member] = {each.name: each for version in self._versions for each in version.members}
+        self.openings = [part.notes.opened for part in parts if part.notes.opened is not None]
+        self.cut_off = max((opened.days[-1].cut_off for opened in self.openings), default=0)
+        self._first_orders = sorted((mark.first_order, mark.day) for opened in self.openings for mark in opened.days)
+        self._contracts: dict[str, tuple[Market, Contract] | None] = {}
+
+    def events(self, *kinds: type) -> Iterator[Moment]:
+        """In the order of their times."""
+        streams = [self.events_in(part, kinds) for part in self.parts if self.source == self.date]
+        return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(0))
+
+    def events_in(self, part: Part, kinds: Kinds) -> Iterator[Moment]:
+        return events_of(self.source, part.records(), kinds)
+
+    @cached_property
+    def busts(self) -> dict[int, int]:
+        """When each busted trade was busted, on this day or later."""
+        return {key: time for part in self.parts for key, time in (part.notes.busts | part.late_busts).items()}
+
+    def find(self, symbol: str) -> tuple[Market, Contract] | None:
+        if symbol not in self._contracts:
+            if len(self._contracts) > 100_000:  # rejected orders can name anything
+                self._contracts.clear()
+            found = (find_contract(symbol, settings.markets) for settings in reversed(self._versions))
+            self._contracts[symbol] = next(filter(None, found), None)
+        return self._contracts[symbol]
+
+    def contract(self, symbol: str) -> tuple[Market, Contract]:
+        """Of an order or a position. That of a market which has been removed altogether is known by its name alone."""
+        return self.find(symbol) or (
+            next(market for settings in self._versions for market in settings.markets),
+            Contract(symbol=symbol, period="month", delivery_start=0, delivery_end=0, hours=0),
+        )
+
+    def lei(self, member: str) -> str:
+        return self.members[member].lei if member in self.members else ""
+
+    def received_on(self, order_id: int) -> date:
+        if not order_id or not self._first_orders:
+            return self.date
+        return self._first_orders[max(bisect_right(self._first_orders, (order_id, date.max)) - 1, 0)][1]
+
+
+class Records:
+    """All the days that a venue folder has."""
+
+    def __init__(self, folder: Folder, now: int, progress: Progress = lambda done, total: None) -> None:
+        self.archive = Archive(folder.path)
+        self._journals = [Journal(reader, progress) for reader in all_journals(folder)]
+        self._now = now
+        self._progress = progress
+
+    def journaled_days(self) -> list[date]:
+        return sorted({mark.day for journal in self._journals for mark in journal.days})
+
+    def day(self, day: date) -> Day:
+        """The journal goes before the archive, as it also has what was added since."""
+        journaled = max((each for each in self.journaled_days() if each <= day), default=date.min)
+        if journaled != day:
+            links = [link for link in self.archive.links() if str(journaled) < link.day <= str(day)]
+            if links:
+                parts = self.archive.parts(links[-1], self._progress)
+                return Day(day, parts, self._now, date.fromisoformat(links[-1].day))
+        present = [journal for journal in self._journals if any(mark.day == journaled for mark in journal.days)]
+        return Day(day, [JournalPart(journal, journaled) for journal in present], self._now, journaled)
+
+    def closed_days(self, until: date) -> Iterator[Day]:
+        """Those past their cut-off that the archive does not have yet."""
+        links, days = self.archive.links(), self.journaled_days()
+        waiting = [day for day in days[:-1] if day <= until and (not links or str(day) > links[-1].day)]
+        for each in waiting:
+            day = self.day(each)
+            if self._now < day.cut_off:
+                return
+            yield day

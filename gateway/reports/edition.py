@@ -1,0 +1,69 @@
+"""All of one day's files for members and the clearing house, as the SFTP server offers them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+
+from gateway.folder.model import Folder
+from gateway.reports import positions
+from gateway.reports.day import Day, Records
+from gateway.reports.formats import folder_name
+from gateway.reports.kinds import KINDS
+from gateway.reports.positions import PositionReport
+
+CLEARING_HOUSE = ""
+_LINES_HELD = 20_000
+
+
+def write_edition(folder: Folder, now: int, when: date, target: Path) -> dict[str, dict[str, Path]]:
+    """Gives each member's files by name."""
+    day = Records(folder, now).day(when)
+    files: dict[str, dict[str, Path]] = defaultdict(dict)
+    for name, columns, owners, rows in _tables(day):
+        paths = {owner: target / folder_name(owner) / name for owner in owners}
+        _write(paths, columns, rows)
+        for owner, path in paths.items():
+            files[owner][name] = path
+    return dict(files)
+
+
+def _tables(day: Day) -> Iterator[tuple[str, str, list[str], Iterator[tuple[str, str]]]]:
+    everyone = list(day.members)
+    reported = [name for name, member in day.members.items() if not member.reports_itself]
+    for name, kind, owners in (
+        ("trades.csv", KINDS["member-trades"], [*everyone, CLEARING_HOUSE]),
+        ("otr.csv", KINDS["otr"], everyone),
+        ("unmapped-short-codes.csv", KINDS["short-codes"], everyone),
+        ("transactions.csv", KINDS["transactions"], reported),
+    ):
+        yield name, kind.columns, owners, kind.rows(day)
+    report = PositionReport(day)
+    yield "position-limits.csv", positions.LIMITS, everyone, report.limits()
+    yield "positions-draft.csv", positions.COLUMNS, reported, report.rows(as_drafted=True)
+    if day.now >= day.cut_off:
+        yield "positions-final.csv", positions.COLUMNS, reported, report.rows()
+    else:
+        amended = [name for name in reported if name in report.amendments]
+        yield "positions-amended.csv", positions.COLUMNS, amended, report.rows()
+
+
+def _write(paths: dict[str, Path], columns: str, rows: Iterator[tuple[str, str]]) -> None:
+    """One file is open at a time, however many members there are. The clearing house's gets every row."""
+    held = {owner: [columns + "\n"] for owner in paths}
+
+    def flush() -> None:
+        for owner, lines in held.items():
+            if lines:
+                paths[owner].parent.mkdir(mode=0o700, parents=True, exist_ok=True)
+                with paths[owner].open("a", encoding="utf-8", errors="replace", newline="") as file:
+                    file.writelines(lines)
+                lines.clear()
+
+    for count, (member, line) in enumerate(rows, 1):
+        for owner in (member, CLEARING_HOUSE):
+            if owner in held:
+                held[owner].append(line)
+        if count % _LINES_HELD == 0:
+            flush()
+    flush()

@@ -1,0 +1,60 @@
+"""Order records as a table: the 51 fields of RTS 24, in its order."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+from gateway.folder.cells import text_cell
+from gateway.reports.day import Day
+from gateway.reports.formats import show_flag
+from gateway.reports.orders import OrderRecords, Standing
+from gateway.venue.prices import show_price
+
+COLUMNS = (
+    "submitting_entity,direct_electronic_access,client,investment_decision,execution,non_executing_broker,"
+    "trading_capacity,liquidity_provision,"
+    "time,validity_period,order_restriction,validity_time,priority_time,priority_size,sequence_number,"
+    "segment_mic,order_book,isin,date_of_receipt,order_id,event,order_type,order_type_class,"
+    "limit_price,additional_limit_price,stop_price,pegged_limit_price,transaction_price,"
+    "price_currency,leg_2_currency,price_notation,"
+    "side,order_status,quantity_notation,quantity_currency,initial_quantity,remaining_quantity,displayed_quantity,"
+    "traded_quantity,minimum_acceptable_quantity,minimum_executable_size,minimum_first_execution_only,"
+    "passive_only,passive_or_aggressive,self_execution_prevention,strategy_link_id,routing_strategy,transaction_id,"
+    "trading_phase,indicative_auction_price,indicative_auction_volume"
+)
+
+
+def rows(day: Day) -> Iterator[tuple[str, str]]:
+    for member, (parties, validity, book, kind, stop, side, firm, passive, own), it in OrderRecords(day, _runs):
+        fill, auction = it.fill, it.auction
+        price, quantity, trade = ("", "", "") if fill is None else (_price(fill.price), fill.quantity, fill.trade_id)
+        status = f'"{it.status},FIRM"' if firm and it.status else it.status
+        sizes = f"{it.quantity or ''},," if it.remaining is None else f"{it.quantity},{it.remaining},{it.displayed}"
+        yield (
+            member,
+            f"{parties},{it.time},{validity},{it.priority_time},,{it.number},{book},{it.order_id},{it.event},{kind},"
+            f"{_price(it.limit_price)},{stop},{price},{side},{status},UNIT,,{sizes},{quantity},,,,"
+            f"{passive},{it.role},{own},{it.link},,{trade},{it.phase},"
+            f"{',' if auction is None else f'{_price(auction.price)},{auction.quantity}'}\n",
+        )
+
+
+def _runs(it: Standing) -> tuple[str, ...]:
+    """The stretches of a row that lie between the fields of the event."""
+    parties = ",".join(text_cell(each.identifier) for each in (it.client, it.decision_maker, it.execution_maker))
+    return (
+        f"{it.lei},{show_flag(it.direct_access)},{parties},{text_cell(it.broker.identifier)},{it.capacity},"
+        f"{show_flag(it.liquidity_provision)}",
+        f"{it.validity},,{it.valid_until}",
+        f"{it.mic},{text_cell(it.symbol)},{it.isins[0] if it.isins else ''},{it.received_on}",
+        f"{it.order_type},{it.order_class}",
+        f",{_price(it.stop_price)},",
+        f"{it.currency},,MONE,{it.side}",
+        "FIRM" if it.is_quote else "",
+        show_flag(it.post_only),
+        show_flag(it.prevents_self_match),
+    )
+
+
+@lru_cache(maxsize=1 << 16)
+def _price(price: int | None) -> str:
+    return "" if price is None else show_price(price)

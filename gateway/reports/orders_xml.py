@@ -1,0 +1,136 @@
+"""Order records as an ISO 20022 OrderBookReport, auth.113.001.01."""
+
+import re
+from collections.abc import Iterator
+from functools import lru_cache
+from typing import NamedTuple
+from xml.sax.saxutils import escape
+
+from gateway.errors import UserError
+from gateway.folder.national_id import is_concat
+from gateway.reports.day import Day
+from gateway.reports.formats import show_flag
+from gateway.reports.orders import Change, OrderRecords, Standing
+from gateway.reports.parties import UNMAPPED, Identity
+from gateway.venue.prices import show_price
+
+NAMESPACE = "urn:iso:std:iso:20022:tech:xsd:auth.113.001.01"
+_NOT_XML = re.compile("[\0-\x1f\ufffe\uffff]")
+
+
+class _Runs(NamedTuple):
+    """The stretches of a record that lie between the elements of the event."""
+
+    book: str
+    instrument: str
+    validity: str
+    parties: str
+    stop: str
+    side: str
+    firm: str
+    flags: str
+    currency: str
+
+
+def document(day: Day, member: str) -> Iterator[str]:
+    """Of one member, or of all."""
+    mic = day.settings.mic
+    records = (_record(runs, change) for owner, runs, change in OrderRecords(day, _runs) if member in ("", owner))
+    first = next(records, None)
+    if first is None:
+        raise UserError(f"there are no order records on {day.date}, and auth.113 has no form for an empty report")
+    yield (
+        f'<?xml version="1.0" encoding="UTF-8"?>\n<Document xmlns="{NAMESPACE}"><OrdrBookRpt>\n'
+        f"<RptHdr><RptgNtty><MktIdCd>{mic}</MktIdCd></RptgNtty><RptgPrd><Dt>{day.date}</Dt></RptgPrd></RptHdr>\n"
+        f"<OrdrRpt><New><RptId>{mic}-{day.date}</RptId>\n{first}"
+    )
+    yield from records
+    yield "</New></OrdrRpt></OrdrBookRpt></Document>\n"
+
+
+def _record(runs: _Runs, it: Change) -> str:
+    auction = trade = sizes = priority = status = ""
+    if it.auction is not None:
+        auction = _amount("IndctvAuctnPric", it.auction.price, runs.currency)
+        auction += f"<IndctvAuctnVol><Unit>{it.auction.quantity}</Unit></IndctvAuctnVol>"
+    if it.fill is not None:
+        trade = (
+            f"<TxData><TxPric>{_amount('Pric', it.fill.price, runs.currency)}</TxPric>"
+            f"<TraddQty><Unit>{it.fill.quantity}</Unit></TraddQty>{_element('PssvOrAggrssvInd', it.role)}"
+            f"{_element('StrtgyLkdOrdrId', it.link)}<TxId>{it.fill.trade_id}</TxId></TxData>"
+        )
+    if it.quantity is not None:
+        sizes = f"<InitlQty><Unit>{it.quantity}</Unit></InitlQty>"
+    if it.remaining is not None:
+        sizes += f"<RmngQty><Unit>{it.remaining}</Unit></RmngQty><DispdQty><Unit>{it.displayed}</Unit></DispdQty>"
+        priority = f"<Prty><TmStmp>{it.priority_time}</TmStmp></Prty>"
+        status = f"<OrdrVldtySts>{it.status}</OrdrVldtySts>{runs.firm}"
+    phase = f"<AuctnData><TradgPhs>{it.phase}</TradgPhs>{auction}</AuctnData>" if it.phase else ""
+    return (
+        f"<Ordr><OrdrIdData>{runs.book}<SeqNb>{it.number}</SeqNb>{priority}<TmStmp>{it.time}</TmStmp>{runs.instrument}"
+        f"<OrdrId>{it.order_id}</OrdrId>{runs.validity}<EvtTp><Cd>{it.event}</Cd></EvtTp></OrdrIdData>{phase}"
+        f"<OrdrData>{runs.parties}<OrdrPrics>{_amount('LmtPric', it.limit_price, runs.currency)}{runs.stop}</OrdrPrics>"
+        f"<InstrData>{runs.side}{status}{sizes}{runs.flags}</InstrData>{trade}</OrdrData></Ordr>\n"
+    )
+
+
+def _runs(it: Standing) -> _Runs:
+    # A rejected order for no known contract has no ISIN or currency, but the schema asks for both.
+    currency, (own, *legs) = it.currency or "XXX", it.isins or ("XX0000000000",)
+    instrument = "".join(_element("StrtgyInstrms", isin) for isin in legs) or _element("Id", own)
+    kind = _element("OrdrTp", it.order_type) + _element("OrdrTpClssfctn", it.order_class)
+    parties = (
+        _element("SubmitgNtty", it.lei),
+        _element("DrctElctrncAccs", show_flag(it.direct_access)),
+        _element("ClntId", _party(it.client, is_client=True)),
+        _element("InvstmtDcsnPrsn", _party(it.decision_maker, is_client=False)),
+        _element("ExctgPrsn", _party(it.execution_maker, is_client=False)),
+        _element("NonExctgBrkr", it.broker.identifier if it.broker.kind == "entity" else ""),
+        _element("TradgCpcty", it.capacity),
+        _element("LqdtyPrvsnActvty", show_flag(it.liquidity_provision)),
+        _element("OrdrClssfctn", kind),
+    )
+    validity = _element("VldtyPrd", _element("VldtyPrdCd", it.validity)) + _element("VldtyDtTm", it.valid_until)
+    return _Runs(
+        book=_element("OrdrBookId", _text(it.symbol or "-", 35)),
+        instrument=_element("TradVn", it.mic) + _element("FinInstrm", instrument),
+        validity=_element("DtOfRct", str(it.received_on)) + validity,
+        parties="".join(parties),
+        stop=_amount("StopPric", it.stop_price, currency),
+        side=_element("BuySellInd", it.side),
+        firm=_element("OrdrSts", "FIRM" if it.is_quote else ""),
+        flags=_element("PssvOnlyInd", show_flag(it.post_only))
+        + _element("SlfExctnPrvntn", show_flag(it.prevents_self_match)),
+        currency=currency,
+    )
+
+
+def _party(who: Identity, is_client: bool) -> str:
+    """What cannot stand in its place, as on a rejected order, is given like a code that is not mapped."""
+    if not who.identifier:
+        return ""
+    if who.kind == "reserved" and is_client == (who.identifier != "NORE"):
+        return _element("XcptnId" if is_client else "Clnt", who.identifier)
+    if who.kind == ("entity" if is_client else "algo"):
+        return _element("LEI" if is_client else "Algo", _text(who.identifier, 50))
+    if who.kind == "person":
+        scheme = _element("Prtry", "CONCAT") if is_concat(who.identifier) else _element("Cd", "NIDN")
+    else:
+        scheme = _element("Prtry", UNMAPPED.upper())
+    return _element("Prsn", _element("Id", _text(who.identifier, 35)) + _element("SchmeNm", scheme))
+
+
+@lru_cache(maxsize=1 << 16)
+def _amount(name: str, price: int | None, currency: str) -> str:
+    if price is None:
+        return ""
+    sign = "<Sgn>false</Sgn>" if price < 0 else ""
+    return f'<{name}><MntryVal><Amt Ccy="{currency}">{show_price(abs(price))}</Amt>{sign}</MntryVal></{name}>'
+
+
+def _element(name: str, content: str) -> str:
+    return f"<{name}>{content}</{name}>" if content else ""
+
+
+def _text(text: str, longest: int) -> str:
+    return escape(_NOT_XML.sub("\ufffd", text[:longest]))

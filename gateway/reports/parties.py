@@ -1,0 +1,71 @@
+"""Who stands behind a short code.
+
+A code means what it meant when the venue took the order. One that meant nothing then takes the first mapping that came
+later and is valid for that day.
+"""
+
+from collections import defaultdict
+from datetime import date
+from functools import cached_property
+from typing import NamedTuple
+
+from gateway.reports.parts import Part
+from gateway.venue.events import Party
+from gateway.venue.settings import ShortCode
+
+UNMAPPED = "unmapped"
+
+
+class Identity(NamedTuple):
+    identifier: str
+    kind: str  # person, entity, algo, reserved; or unmapped, and then the identifier is the code itself
+
+
+NOBODY = Identity("", "")
+
+
+class Parties:
+    def __init__(self, parts: list[Part]) -> None:
+        self._parts = parts
+
+    @cached_property
+    def changes(self) -> list[int]:
+        """When the codes changed during the day."""
+        return sorted({time for part in self._parts for time, _ in part.notes.codes})
+
+    def identify(self, member: str, party: Party | None, time: int, *days: date) -> Identity:
+        """By the first of the days on which the code is valid."""
+        if party is None:
+            return NOBODY
+        if party.kind in ("lei", "reserved"):
+            return Identity(party.code, "entity" if party.kind == "lei" else party.kind)
+        row = self.mapping(member, party.code, time, days)
+        if row is None and party.kind != UNMAPPED:  # an old position or order, whose code has run out since
+            ended = [row for _, row in self._of_the_day.get((member, party.code), ()) if row.valid_from <= max(days)]
+            row = max(ended, key=lambda row: row.valid_from, default=None)
+        return Identity(party.code, UNMAPPED) if row is None else Identity(row.identifier, row.kind)
+
+    def mapping(self, member: str, code: str, time: int, days: tuple[date, ...]) -> ShortCode | None:
+        for day in days:
+            valid = [(since, row) for since, row in self._of_the_day.get((member, code), ()) if _is_valid(row, day)]
+            if valid:
+                return next((row for since, row in reversed(valid) if since <= time), valid[0][1])
+        return next((row for day in days for row in self._later.get((member, code), ()) if _is_valid(row, day)), None)
+
+    @cached_property
+    def _of_the_day(self) -> dict[tuple[str, str], list[tuple[int, ShortCode]]]:
+        rows = defaultdict(list)
+        for since, row in sorted((each for part in self._parts for each in part.notes.codes), key=lambda each: each[0]):
+            rows[row.member, row.code].append((since, row))
+        return rows
+
+    @cached_property
+    def _later(self) -> dict[tuple[str, str], list[ShortCode]]:
+        rows = defaultdict(list)
+        for row in (row for part in self._parts for row in part.sequel.codes):
+            rows[row.member, row.code].append(row)
+        return rows
+
+
+def _is_valid(row: ShortCode, day: date) -> bool:
+    return row.valid_from <= day <= (row.valid_to or day)

@@ -1,0 +1,185 @@
+"""One journal's share of a trading day: its events, and the few facts that a report must know before it starts.
+
+However long the journal, only these days are read: the day itself, the one on which its settings were made, those up
+to its cut-off, and the latest.
+"""
+
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import cached_property
+from typing import Protocol
+
+from msgspec import Struct, structs
+
+from gateway.journal.reading import JournalReader
+from gateway.journal.records import Configured
+from gateway.reports.skim import Kinds, step_reader
+from gateway.venue.events import Busted, DayStarted, Event
+from gateway.venue.reporting.events import Amendment, DayMark, Opened, PositionsAmended
+from gateway.venue.settings import Settings, ShortCode
+
+Progress = Callable[[int, int], None]  # bytes read in this pass, and how many it has
+
+_NOTED: Kinds = (Opened, Busted, PositionsAmended)
+_PROGRESS_STEP = 1 << 20
+
+
+class Notes(Struct, array_like=True):
+    """What the day itself says."""
+
+    opened: Opened | None = None
+    settings: list[Settings] = []  # in order, without their tables
+    codes: list[tuple[int, ShortCode]] = []  # each with the time from which the venue had it
+    busts: dict[int, int] = {}  # when, by trade id
+
+
+class Sequel(Struct, array_like=True):
+    """What later days add to it."""
+
+    codes: list[ShortCode] = []
+    amendments: list[Amendment] = []  # of any day, from the day's start to its cut-off
+
+
+class Part(Protocol):
+    @property
+    def notes(self) -> Notes: ...
+
+    @property
+    def sequel(self) -> Sequel: ...
+
+    @property
+    def late_busts(self) -> dict[int, int]: ...
+
+    def records(self) -> Iterator[bytes]:
+        """They may start before the day, and go on after it."""
+
+
+class JournalPart:
+    def __init__(self, journal: "Journal", day: date) -> None:
+        self._journal = journal
+        self._day = day
+
+    @cached_property
+    def notes(self) -> Notes:
+        notes = Notes()
+        known: set[ShortCode] = set()
+
+        def take(time: int, settings: Settings) -> None:
+            nonlocal known
+            notes.codes += [(time, row) for row in settings.short_codes if row not in known]
+            notes.settings.append(structs.replace(settings, short_codes=(), settlements=()))
+            known = set(settings.short_codes)
+
+        for time, found in self._journal.noted(self._day, self._day):
+            if isinstance(found, Opened):
+                notes.opened = found
+                if found.configured_on < self._day:
+                    take(0, self._journal.settings_made(found.configured_on))
+            elif isinstance(found, Settings):
+                take(time, found)
+            elif isinstance(found, Busted):
+                notes.busts[found.trade.id] = time
+        return notes
+
+    @cached_property
+    def sequel(self) -> Sequel:
+        sequel, codes = Sequel(), dict[ShortCode, None]()
+        if self.notes.opened is None:
+            return sequel
+        cut_off, known = self.notes.opened.days[-1].cut_off, {row for _, row in self.notes.codes}
+
+        def take(settings: Settings) -> None:
+            codes.update((row, None) for row in settings.short_codes if row.valid_from <= self._day)
+
+        for _, found in self._journal.noted(self._day, date.max, cut_off):
+            if isinstance(found, Settings):
+                take(found)
+            elif isinstance(found, PositionsAmended):
+                sequel.amendments.append(found.amendment)
+        if self._journal.days[-1].day > self._day:
+            take(self._journal.latest[0])
+        sequel.codes = [row for row in codes if row not in known]
+        return sequel
+
+    @cached_property
+    def late_busts(self) -> dict[int, int]:
+        return self._journal.latest[1] if self._journal.days[-1].day > self._day else {}
+
+    def records(self) -> Iterator[bytes]:
+        return self._journal.records(self._day, self._day)
+
+
+class Journal:
+    """A journal as it stood when this was made, so that all passes of a report agree while the venue runs on."""
+
+    def __init__(self, reader: JournalReader, progress: Progress, until: int | None = None) -> None:
+        self._reader = reader
+        self._progress = progress
+        self._until = reader.before_day(date.max) if until is None else until
+        self._starts: dict[date, int] = {}
+
+    @cached_property
+    def days(self) -> list[DayMark]:
+        """Those on which the venue has run."""
+        if self._until < 0 or not (ordinal := self._reader.at(self._until).day):
+            return []
+        last = date.fromordinal(ordinal)
+        return next((found.days for _, found in self.noted(last, last) if isinstance(found, Opened)), [])
+
+    @cached_property
+    def latest(self) -> tuple[Settings, dict[int, int]]:
+        """The settings in force, and the busts that came after their trade's day."""
+        last, settings, busts = self.days[-1].day, None, {}
+        configured_on = last
+        for time, found in self.noted(last, last):
+            if isinstance(found, Opened):
+                configured_on, busts = found.configured_on, dict(found.late_busts)
+            elif isinstance(found, Settings):
+                settings = found
+            elif isinstance(found, Busted):
+                busts[found.trade.id] = time
+        return settings or self.settings_made(configured_on), busts
+
+    def settings_made(self, day: date) -> Settings:
+        """The last of that day. A new venue has its first settings before its first day."""
+        last = None
+        for _, found in self.noted(day, day, is_exact=False):
+            if isinstance(found, Settings):
+                last = found
+        assert last is not None
+        return last
+
+    def noted(
+        self, first: date, last: date, end: int = 1 << 63, is_exact: bool = True
+    ) -> Iterator[tuple[int, Event | Settings]]:
+        """The rare things of these days, up to a time."""
+        read, has_begun = step_reader(_NOTED, with_settings=True), not is_exact
+        for record in self.records(first, last):
+            for step in read(record):
+                if step.time >= end:
+                    return
+                if has_begun and type(step.input) is Configured:
+                    yield step.time, step.input.settings
+                for event in step.events:
+                    if type(event) is DayStarted:
+                        if event.day > last:
+                            return
+                        has_begun = has_begun or event.day >= first
+                    elif has_begun and type(event) in _NOTED:
+                        yield step.time, event
+
+    def records(self, first: date, last: date) -> Iterator[bytes]:
+        start = self._start_of(first)
+        end = self._until if last == date.max else self._start_of(last + timedelta(days=1))
+        total, done, shown = self._reader.bytes_after(start) - self._reader.bytes_after(end), 0, 0
+        for _, record in self._reader.records(start, self._until):
+            done += len(record)
+            if done > shown:
+                shown = done + _PROGRESS_STEP
+                self._progress(done, max(total, done))
+            yield record
+
+    def _start_of(self, day: date) -> int:
+        if day not in self._starts:
+            self._starts[day] = self._reader.before_day(day)
+        return self._starts[day]

@@ -1,0 +1,67 @@
+"""Reads from the journal's records only the kinds of event that are asked for, and passes over the rest in C."""
+
+from collections.abc import Callable, Iterable, Iterator
+from datetime import date
+from functools import cache
+from typing import Any, Union, get_args
+
+from msgspec import DecodeError, Raw, Struct, defstruct, msgpack
+
+from gateway.errors import UserError
+from gateway.journal import records
+from gateway.venue.events import DayStarted, Event
+
+Kinds = tuple[type[Event], ...]
+Moment = tuple[int, Event]  # with its step's time
+
+ALL_KINDS: Kinds = get_args(records.AnyEvent)
+
+
+@cache
+def step_reader(kinds: Kinds, with_settings: bool = False) -> Callable[[bytes], list[Any]]:
+    """Gives a record's steps. Events of other kinds, and inputs, come as empty stand-ins."""
+    given: Any = Raw
+    if with_settings:
+        inputs = [kind for kind in get_args(records.Input) if kind is not bytes]
+        given = Union[bytes, None, *_narrowed(inputs, (records.Configured,))]
+    happened = list.__class_getitem__(Union[*_narrowed(ALL_KINDS, (*kinds, DayStarted))])
+    step = _array("Step", [("time", int), ("steady", Raw), ("user", Raw), ("input", given), ("events", happened)])
+    batch: Any = _array("Batch", [("runs", Raw), ("steps", list.__class_getitem__(step))])
+    decode = msgpack.Decoder(batch).decode
+
+    def read(record: bytes) -> list[Any]:
+        try:
+            steps: list[Any] = decode(record).steps
+        except DecodeError:
+            raise UserError("a record is not one that this release can read; run wattgate journal verify") from None
+        return steps
+
+    return read
+
+
+def pack_record(moments: Iterable[Moment]) -> bytes:
+    """Events alone, in the shape of a record."""
+    return msgpack.encode((None, [(time, 0, "", None, (event,)) for time, event in moments]))
+
+
+def events_of(day: date, source: Iterable[bytes], kinds: Kinds) -> Iterator[Moment]:
+    """From records that start no later than the day. It ends where the next day starts."""
+    read, wanted, has_begun = step_reader(kinds), frozenset(kinds), False
+    for record in source:
+        for step in read(record):
+            for event in step.events:
+                kind = type(event)
+                if kind is DayStarted:
+                    if event.day > day:
+                        return
+                    has_begun = event.day == day
+                if has_begun and kind in wanted:
+                    yield step.time, event
+
+
+def _narrowed(kinds: Iterable[type[Struct]], wanted: tuple[type[Struct], ...]) -> list[type[Struct]]:
+    return [kind if kind in wanted else _array(kind.__name__, [], kind.__struct_config__.tag) for kind in kinds]
+
+
+def _array(name: str, fields: list[Any], tag: str | int | None = None) -> type[Struct]:
+    return defstruct(name, fields, array_like=True, gc=False, tag=tag)

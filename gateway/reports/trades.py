@@ -1,0 +1,141 @@
+"""The day's trades: for the exchange, for each side, for the public (RTS 2) and for the regulator (RTS 22)."""
+
+from collections.abc import Iterator
+
+from gateway.folder.cells import text_cell
+from gateway.reports.day import Day
+from gateway.reports.formats import show_flag, show_time
+from gateway.venue import events
+from gateway.venue.events import Busted, Trade, TradeSide
+from gateway.venue.prices import show_price
+from gateway.venue.trading_day import day_at, day_bounds
+
+Rows = Iterator[tuple[str, str]]
+
+TRADES = (
+    "trade_id,time,symbol,price,quantity,buyer,seller,status,market,isin,currency,mwh,kind,match,aggressor,"
+    "buy_order_id,sell_order_id,busted_at"
+)
+SIDES = (
+    "trade_id,time,symbol,side,price,quantity,status,member,clearing_member,account,user,order_id,client_order_id,"
+    "exec_id,client,capacity,position_effect,hedging,market,isin,currency,mwh,kind,match,busted_at"
+)
+POST_TRADE = (
+    "trading_time,isin,price,missing_price,price_currency,price_notation,quantity,quantity_in_measurement_unit,"
+    "measurement_unit,notional_amount,notional_currency,venue_of_execution,third_country_venue,publication_time,"
+    "venue_of_publication,transaction_id,to_be_cleared,flags,trading_system,number_of_transactions,symbol"
+)
+TRANSACTIONS = (
+    "report_status,transaction_reference,venue_transaction_id,executing_entity,investment_firm,submitting_entity,"
+    "buyer,seller,transmission,trading_time,trading_capacity,quantity,price,price_currency,venue,complex_trade_id,"
+    "isin,investment_decision,execution,risk_reducing,securities_financing,member,symbol"
+)
+
+_KINDS = {
+    events.CONTINUOUS: "continuous",
+    events.UNCROSSING: "auction",
+    events.BETWEEN_SPREADS: "spread",
+    events.REGISTERED: "registered",
+}
+_SYSTEMS = {events.UNCROSSING: "PATS", events.REGISTERED: "OTHR"}
+
+
+def trades(day: Day) -> Rows:
+    for _, trade in day.events(Trade):
+        assert isinstance(trade, Trade)
+        buyer, seller = trade.buyer, trade.seller
+        status, busted_at = _status(day, trade)
+        aggressor = "buyer" if buyer.is_aggressor else "seller" if seller.is_aggressor else ""
+        yield (
+            "",
+            f"{trade.id},{show_time(trade.time)},{trade.symbol},{show_price(trade.price)},{trade.quantity},"
+            f"{text_cell(buyer.terms.member)},{text_cell(seller.terms.member)},{status},{_facts(day, trade)},"
+            f"{aggressor},{buyer.order_id or ''},{seller.order_id or ''},{busted_at}\n",
+        )
+
+
+def sides(day: Day) -> Rows:
+    """A row names no counterparty and no person. A bust of an earlier day's trade is in the day of the bust too."""
+    day_start = day_bounds(day.date, day.settings.time_zone)[0]
+    for _, trade, is_bust in _trades_and_busts(day):
+        if is_bust and trade.time >= day_start:
+            continue
+        status, busted_at = _status(day, trade)
+        head, facts = f"{trade.id},{show_time(trade.time)},{trade.symbol}", _facts(day, trade)
+        for word, side in (("buy", trade.buyer), ("sell", trade.seller)):
+            terms, who = side.terms, side.terms.attribution
+            member = day.members.get(terms.member)
+            clearer = (member and member.clearing_member) or terms.member
+            names = ",".join(map(text_cell, (terms.member, clearer, terms.account, terms.user)))
+            yield (
+                terms.member,
+                f"{head},{word},{show_price(trade.price)},{trade.quantity},{status},{names},{side.order_id or ''},"
+                f"{text_cell(side.client_order_id)},{side.number},{who.client.code if who.client else ''},"
+                f"{who.capacity},{terms.instructions.position_effect},{show_flag(who.hedging)},{facts},{busted_at}\n",
+            )
+
+
+def post_trade(day: Day) -> Rows:
+    """In the order of publication. Nothing is deferred, so that is when the trade was made or busted."""
+    mic = day.settings.mic
+    for published, trade, is_bust in _trades_and_busts(day):
+        market, contract = day.contract(trade.symbol)
+        currency, energy = market.rulebook.currency, trade.quantity * contract.hours
+        notional = abs(contract.strike if contract.kind == "option" else trade.price) * energy
+        flags = text_cell(",".join(["TPAC"] * bool(trade.match) + ["CANC"] * is_bust))
+        yield (
+            "",
+            f"{show_time(trade.time)},{contract.isin},{show_price(trade.price)},,{currency},MONE,{trade.quantity},"
+            f"{energy},MWHO,{show_price(notional)},{currency},{mic},,{show_time(published)},{mic},{trade.id},true,"
+            f"{flags},{_SYSTEMS.get(trade.kind, 'CLOB')},,{trade.symbol}\n",
+        )
+
+
+def transactions(day: Day) -> Rows:
+    """For the members on whose behalf the venue reports (MiFIR, Article 26(5))."""
+    for _, trade, is_bust in _trades_and_busts(day):
+        for side in (trade.buyer, trade.seller):
+            member = day.members.get(side.terms.member)
+            if member is None or not member.reports_itself:
+                yield side.terms.member, _transaction(day, trade, side, "CANC" if is_bust else "NEWT")
+
+
+def _transaction(day: Day, trade: Trade, side: TradeSide, status: str) -> str:
+    settings, name, who = day.settings, side.terms.member, side.terms.attribution
+    market, contract = day.contract(trade.symbol)
+    days = (day.received_on(side.order_id), day_at(trade.time, settings.time_zone))
+    client, decider, executor = (
+        text_cell(day.parties.identify(name, party, trade.time, *days).identifier)
+        for party in (who.client, who.decision_maker, who.execution_maker)
+    )
+    # RTS 22 has a code of its own for an aggregate account, and the book's other side is the clearing house.
+    own = "INTC" if client in ("AGGR", "PNAL") else client or day.lei(name)
+    other, buys = settings.reporting.clearing_house_lei or settings.mic, side is trade.buyer
+    return (
+        f"{status},{settings.mic}{trade.id}{'B' if buys else 'S'},{trade.id},{day.lei(name)},false,"
+        f"{settings.reporting.lei},{own if buys else other},{other if buys else own},false,{show_time(trade.time)},"
+        f"{who.capacity},{trade.quantity},{show_price(trade.price)},{market.rulebook.currency},{settings.mic},"
+        f"{trade.match or ''},{contract.isin},{decider},{executor},{show_flag(who.hedging)},false,"
+        f"{text_cell(name)},{trade.symbol}\n"
+    )
+
+
+def _trades_and_busts(day: Day) -> Iterator[tuple[int, Trade, bool]]:
+    for time, event in day.events(Trade, Busted):
+        if isinstance(event, Busted):
+            yield time, event.trade, True
+        elif isinstance(event, Trade):
+            yield time, event, False
+
+
+def _status(day: Day, trade: Trade) -> tuple[str, str]:
+    busted_at = day.busts.get(trade.id)
+    return ("done", "") if busted_at is None else ("busted", show_time(busted_at))
+
+
+def _facts(day: Day, trade: Trade) -> str:
+    market, contract = day.contract(trade.symbol)
+    return (
+        f"{text_cell(market.name)},{contract.isin},{market.rulebook.currency},{trade.quantity * contract.hours},"
+        f"{_KINDS[trade.kind]},{trade.match or ''}"
+    )

@@ -1,0 +1,101 @@
+"""Judges a file that a member has uploaded. It changes nothing: the venue then journals what was accepted."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from gateway.errors import UserError
+from gateway.folder import short_codes
+from gateway.folder.imports import merge_short_codes
+from gateway.folder.model import Folder
+from gateway.folder.table import MAX_FAULTS, BadCell, BadRows, NoHeader, Table
+from gateway.reports import amendments
+from gateway.reports.day import Records
+from gateway.venue.reporting.events import Amendment
+from gateway.venue.settings import ShortCode
+
+MAX_CODES = 100_000  # rows of one member
+
+
+class Finding(NamedTuple):
+    """One line of a receipt."""
+
+    text: str
+    row: int = 0
+    column: str = ""
+
+
+class Uploader(NamedTuple):
+    """A member, and what the venue holds of it now."""
+
+    member: str
+    today: date
+    codes: tuple[ShortCode, ...]
+    holders: bytes | None
+
+
+class Judgement(NamedTuple):
+    accepted: Amendment | tuple[ShortCode, ...] | None
+    findings: list[Finding]
+
+
+def judge(folder: Folder, now: int, uploader: Uploader, name: str, data: bytes) -> Judgement:
+    """The header says which kind of table it is."""
+    path = Path(name)
+    try:
+        if _has_column(path, data, "position_holder"):
+            found = amendments.read_amendment(path, data, uploader.member, uploader.holders, Records(folder, now).day)
+            return Judgement(found, [Finding(f"the position report for {found.day} is amended")])
+        if _has_column(path, data, "identifier"):
+            return _judge_codes(path, data, uploader)
+        headers = f"{','.join(amendments.REQUIRED)} for positions, or {','.join(short_codes.COLUMNS)} for short codes"
+        return Judgement(None, [Finding(f"no header; start the table with {headers}")])
+    except (BadRows, BadCell) as bad:
+        faults = bad.faults[:MAX_FAULTS] if isinstance(bad, BadRows) else [bad]
+        return Judgement(None, [Finding(fault.fault, fault.row, fault.column) for fault in faults])
+    except UserError as error:
+        if not str(error).startswith(f"{path}: "):
+            raise  # about the venue's own files
+        return Judgement(None, [Finding(str(error).removeprefix(f"{path}: "))])
+
+
+def _has_column(path: Path, data: bytes, column: str) -> bool:
+    try:
+        Table(path, (column,), data=data)
+    except NoHeader:
+        return False
+    return True
+
+
+def _judge_codes(path: Path, data: bytes, uploader: Uploader) -> Judgement:
+    rows = short_codes.read_short_codes(path, [uploader.member], data)
+    codes = tuple(code for _, code in rows)
+    if not rows:
+        raise UserError(f"{path}: there are no rows under the header")
+    if faults := list(_rewritten(path, rows, uploader)):
+        raise BadRows(faults)
+    if len(merge_short_codes(uploader.codes, codes)) > MAX_CODES:
+        raise UserError(f"{path}: a member may have {MAX_CODES:,} rows of codes; ask the exchange to remove old ones")
+    made = [
+        Finding(f"the venue gave this person the code {code.code}", row, "code")
+        for row, code in rows
+        if code.code == short_codes.generated_code(code.member, code.identifier)
+    ]
+    return Judgement(codes, [Finding(f"rows of short codes taken: {len(codes)}"), *made])
+
+
+def _rewritten(path: Path, rows: list[tuple[int, ShortCode]], uploader: Uploader) -> Iterator[BadCell]:
+    """A member cannot change whom a code has stood for."""
+    known = defaultdict(list)
+    for old in uploader.codes:
+        known[old.code].append(old)
+    for row, new in rows:
+        for old in known[new.code]:
+            first = max(old.valid_from, new.valid_from)
+            is_past = first <= min(old.valid_to or date.max, new.valid_to or date.max, uploader.today)
+            if is_past and (old.kind, old.identifier) != (new.kind, new.identifier):
+                mend = f"start the row after {uploader.today}, or ask the exchange to correct it"
+                yield BadCell(path, row, "identifier", f"the code stands for someone else on {first}; {mend}")
+                break

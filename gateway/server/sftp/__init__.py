@@ -1,0 +1,1 @@
+"""The SFTP server, where members fetch their reports and upload amendments and short codes."""

@@ -1,0 +1,89 @@
+"""A day's files are made from the journal when someone asks, and kept only while nothing can have changed them."""
+
+import asyncio
+import dataclasses
+import itertools
+import logging
+import shutil
+import time
+from datetime import date
+from pathlib import Path
+from typing import NamedTuple
+
+from msgspec import structs
+
+from gateway.errors import UserError
+from gateway.folder.model import Folder
+from gateway.reports.edition import write_edition
+from gateway.server.api.action import Site
+from gateway.server.sftp.job import apart
+
+log = logging.getLogger(__name__)
+
+KEPT = 8
+MAX_SECONDS = 3600
+REST = 5  # while trading goes on, today's files stand this many times as long as they took to make
+
+
+class _Edition(NamedTuple):
+    files: dict[str, dict[str, Path]]
+    folder: Path
+    basis: tuple[object, ...]
+    position: int
+    fresh_until: float
+
+
+class Editions:
+    def __init__(self, site: Site, folder: Path) -> None:
+        self._site = site
+        self._folder = folder
+        self._kept: dict[date, _Edition] = {}  # the one used longest ago is first
+        self._numbers = itertools.count()
+        self._making = asyncio.Lock()
+
+    async def files(self, day: date, member: str) -> dict[str, Path]:
+        edition = self._current(day)
+        if edition is None:
+            async with self._making:
+                edition = self._current(day) or await self._make(day)
+        return edition.files.get(member, {})
+
+    def _current(self, day: date) -> _Edition | None:
+        edition, engine = self._kept.get(day), self._site.driver.engine
+        if edition is None or edition.basis != self._basis(day):
+            return None
+        is_moving = day == engine.core.venue.directory.day and edition.position != engine.journal.position
+        if is_moving and time.monotonic() > edition.fresh_until:
+            return None
+        self._kept[day] = self._kept.pop(day)
+        return edition
+
+    def _basis(self, day: date) -> tuple[object, ...]:
+        core = self._site.driver.engine.core
+        reporting = core.exchange.reporting
+        return id(reporting), reporting.revision, core.venue.time >= (reporting.cut_off_of(day) or 0)
+
+    async def _make(self, day: date) -> _Edition:
+        driver = self._site.driver
+        basis, now = self._basis(day), driver.engine.core.venue.time
+        await driver.perform(driver.engine.tick)  # so that all of the basis is in the journal
+        position, started = driver.engine.journal.position, time.monotonic()
+        target = self._folder / str(next(self._numbers))
+        try:
+            files = await apart(MAX_SECONDS, write_edition, slim(self._site.folder), now, day, target)
+        except UserError as error:
+            log.error("The SFTP files of %s could not be made: %s", day, error)
+            await asyncio.to_thread(shutil.rmtree, target, ignore_errors=True)
+            raise
+        ended = time.monotonic()
+        edition = _Edition(files, target, basis, position, ended + REST * (ended - started))
+        if old := self._kept.pop(day if day in self._kept or len(self._kept) < KEPT else next(iter(self._kept)), None):
+            await asyncio.to_thread(shutil.rmtree, old.folder, ignore_errors=True)
+        self._kept[day] = edition
+        return edition
+
+
+def slim(folder: Folder) -> Folder:
+    """Enough to find the journals."""
+    settings = structs.replace(folder.settings, short_codes=(), settlements=(), users=(), members=(), markets=())
+    return dataclasses.replace(folder, settings=settings, logins={})

@@ -1,0 +1,126 @@
+"""Who may connect over SSH, and how often. A login gets SFTP and nothing else: no shell, command or forwarding."""
+
+import logging
+from typing import Any
+
+import asyncssh
+from asyncssh.stream import SSHServerStreamSession
+
+from gateway.fix import logon
+from gateway.fix.logon import Credentials
+from gateway.server.sftp.desk import Desk
+from gateway.server.sftp.tree import Tree
+
+log = logging.getLogger(__name__)
+
+ROLES = ("sftp", "clearing-house")
+MAX_LOGINS = 10  # of one user at once (HUDEX 3.3)
+MAX_SESSIONS = 4  # in one login
+MAX_ATTEMPTS = 6  # at the password, on one connection
+MAX_STRANGERS = 200
+MAX_STRANGERS_PER_ADDRESS = 30
+
+
+class Login(asyncssh.SSHServer):
+    """One connection. `present` holds all of them, oldest first."""
+
+    def __init__(self, desk: Desk, present: list["Login"]) -> None:
+        self.user = self.address = ""
+        self.sessions = 0
+        self._desk = desk
+        self._present = present
+        self._attempts = 0
+        self._standing: object = None
+
+    def connection_made(self, conn: asyncssh.SSHServerConnection) -> None:
+        self.connection = conn
+        self.address = (conn.get_extra_info("peername") or [""])[0]
+        self._present.append(self)
+        # The oldest stranger gives way, so that idle connections cannot keep members out.
+        strangers = [login for login in self._present if not login.user]
+        neighbours = [login for login in strangers if login.address == self.address]
+        if len(neighbours) > MAX_STRANGERS_PER_ADDRESS or len(strangers) > MAX_STRANGERS:
+            oldest = (neighbours if len(neighbours) > MAX_STRANGERS_PER_ADDRESS else strangers)[0]
+            self._present.remove(oldest)
+            oldest.connection.abort()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        if self in self._present:
+            self._present.remove(self)
+
+    def begin_auth(self, username: str) -> bool:
+        return True  # False would let the client in
+
+    def password_auth_supported(self) -> bool:
+        return True
+
+    async def validate_password(self, username: str, password: str) -> bool:
+        return await self.change_password(username, password, "")
+
+    async def change_password(self, username: str, old_password: str, new_password: str) -> bool:
+        self._attempts += 1
+        if self._attempts > MAX_ATTEMPTS:
+            return self._turn_away(asyncssh.DISC_NO_MORE_AUTH_METHODS_AVAILABLE, "Too many attempts")
+        authenticator = self._desk.site.authenticator
+        credentials = Credentials(username, username, old_password.encode(), new_password.encode())
+        verdict = await authenticator.check(credentials, self.address, None, roles=ROLES)
+        if verdict.status == logon.PASSWORD_EXPIRED:
+            raise asyncssh.PasswordChangeRequired("The password has expired. Choose a new one.")
+        if verdict.status == logon.NEW_PASSWORD_REFUSED:
+            raise asyncssh.PasswordChangeRequired(verdict.text)
+        member = self._desk.member_of(username)
+        if not verdict.admits or member is None:
+            return False
+        if sum(login.user == username for login in self._present) >= MAX_LOGINS:
+            return self._turn_away(asyncssh.DISC_TOO_MANY_CONNECTIONS, f"A user may have {MAX_LOGINS} logins at once")
+        if verdict.status == logon.PASSWORD_EXPIRING:
+            self.connection.send_auth_banner(
+                f"{verdict.text.partition(';')[0]}. You will then be asked for a new one.\n"
+            )
+        self.user, self._standing = username, authenticator.standing(username)
+        self._member = member
+        log.info("%s logged in to SFTP from %s", username, self.address)
+        return True
+
+    def session_requested(self) -> Any:
+        if self.sessions >= MAX_SESSIONS or not self.user:
+            return False
+        return _Session(self)
+
+    def open_tree(self, channel: Any) -> Tree:
+        return Tree(channel, self._desk, self.user, self._member, self._check_standing)
+
+    def _check_standing(self) -> None:
+        desk = self._desk
+        if desk.site.authenticator.standing(self.user) != self._standing or desk.member_of(self.user) != self._member:
+            self._turn_away(asyncssh.DISC_BY_APPLICATION, "The user's password or settings have changed")
+            raise asyncssh.SFTPPermissionDenied("Log in again")
+
+    def _turn_away(self, code: int, reason: str) -> bool:
+        self.connection.disconnect(code, reason)
+        return False
+
+
+class _Session(SSHServerStreamSession[bytes]):
+    """asyncssh closes a lost client's files as if the client had. This tells the tree which of the two it is."""
+
+    def __init__(self, login: Login) -> None:
+        super().__init__(None, self._open_tree, sftp_version=3)
+        self._login = login
+        self._tree: Tree | None = None
+        login.sessions += 1
+
+    def eof_received(self) -> bool:
+        if self._tree is not None:
+            self._tree.is_cut_off = True
+        return super().eof_received()
+
+    def connection_lost(self, exc: Exception | None) -> None:
+        self._login.sessions -= 1
+        if self._tree is not None:
+            self._tree.is_cut_off = True
+        super().connection_lost(exc)
+
+    def _open_tree(self, channel: Any) -> Tree:
+        self._tree = self._login.open_tree(channel)
+        return self._tree

@@ -1,0 +1,175 @@
+from datetime import date
+
+import pytest
+
+from gateway.folder.load import load_folder
+from gateway.reports.kinds import KINDS
+from gateway.reports.uploads import Uploader, judge
+from gateway.venue.clearing.commands import GiveUp, TakeUp
+from gateway.venue.refusal import Refusal
+from gateway.venue.reporting.events import AmendPositions
+from tests.reports.helpers import HOUR, PERSON, TODAY, TOMORROW, bust, cells, client, day_of, report, trade
+from tests.support.fix import SYMBOL
+from tests.support.folders import LEIS, OTHER_SYMBOL, POWER, USERS
+
+ALPHA, BETA, PARENT = LEIS["ALPHA"], LEIS["BETA"], "969500KSV493XWY0PS33"
+HEADER = "trading_day,position_holder,symbol,mic,quantity,risk_reducing,ultimate_parent\n"
+HELD = "position_holder mic quantity risk_reducing"
+
+
+def judged(rig, text, member="ALPHA"):
+    codes = tuple(row for row in rig.settings.short_codes if row.member == member)
+    uploader = Uploader(member, TODAY, codes, rig.engine.core.exchange.reporting.holders.get(member))
+    return judge(load_folder(rig.folder), rig.time, uploader, "upload.csv", text.encode())
+
+
+def amend(rig, text):
+    accepted, findings = judged(rig, text)
+    assert accepted is not None, findings
+    rig.command(AmendPositions(accepted))
+
+
+def faults(rig, text):
+    accepted, findings = judged(rig, text)
+    assert accepted is None
+    return [f"{each.row} {each.column}: {each.text}" for each in findings]
+
+
+def of_alpha(rig, day=TODAY):
+    return [row for row in report(rig, "positions", day) if row["member"] == "ALPHA"]
+
+
+@pytest.fixture
+def traded(rig):
+    """ALPHA is long 10 on its own account, and it is the next morning."""
+    trade(rig.log_on("ALPHA1"), rig.log_on("BETA1"), 10)
+    rig.wait(20 * HOUR)
+    return rig
+
+
+def test_the_draft_is_by_member_client_contract_and_purpose(new_rig):
+    rig = new_rig(more={"users.ALPHA2": 'purpose = "hedging"', "members.BETA": "reports_itself = true"})
+    alpha, hedger, beta = (rig.log_on(user) for user in ("ALPHA1", "ALPHA2", "BETA1"))
+    trade(alpha, beta, 10)
+    trade(beta, alpha, 3)
+    trade(hedger, beta, 4)
+    trade(beta, alpha, 5, selling=client("5001"))
+    trade(beta, alpha, 1, selling=client(BETA))
+    trade(alpha, beta, 2, symbol=OTHER_SYMBOL)
+    trade(beta, alpha, 2, symbol=OTHER_SYMBOL)
+    rows = report(rig, "positions")
+    assert cells(rows, HELD) == [f"{ALPHA} XXXX 7 FALSE", f"{ALPHA} XXXX 4 TRUE", f"{BETA} XXXX -6 FALSE"]
+    columns = "submission_time trading_day report_status reporting_entity product_code position_type maturity version"
+    assert cells(rows[:1], columns) == [f"2030-06-13T12:00:00.000000000Z 2030-06-12 NEWT {ALPHA} HU-BL FUTR OTHR draft"]
+    assert len({row["reference"] for row in rows}) == 3
+
+
+def test_positions_carry_over_through_give_ups_busts_and_idle_days(rig):
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    trade(alpha, beta, 10)
+    trade(alpha, beta, 5)
+    rig.command(GiveUp("ALPHA", 2, True, 2, "BETA"))
+    rig.command(TakeUp("BETA", 2, True))
+    rig.wait(24 * HOUR)
+    bust(rig, 2)
+    rig.kill()
+    rig.wait(72 * HOUR)
+    rig.start()
+    assert cells(report(rig, "positions"), "member quantity") == ["ALPHA 13", "BETA -13"]
+    for day in (13, 14, 16):
+        assert cells(report(rig, "positions", date(2030, 6, day)), "member quantity") == ["ALPHA 10", "BETA -10"]
+
+
+def test_the_final_report_is_the_amended_one_or_else_the_draft(traded):
+    rows = [f"{ALPHA},{SYMBOL},XXXX,3,TRUE,{PARENT}", f"1001,{SYMBOL},XXXX,7,no,", f"{ALPHA},{SYMBOL},OTC,-2.5,FALSE,"]
+    upload = HEADER + "".join(f"2030-06-12,{row}\n" for row in rows)
+    amend(traded, upload)
+    late = judged(traded, upload).accepted
+    assert cells(report(traded, "positions"), "version") == ["amended"] * 3 + ["draft"]
+    traded.restart()
+    traded.wait(6 * HOUR)
+    assert cells(report(traded, "positions"), f"{HELD} ultimate_parent version") == [
+        f"{ALPHA} XXXX 3 TRUE {PARENT} final",
+        f"{ALPHA} OTC -2.5 FALSE {PARENT} final",
+        f"{PERSON} XXXX 7 FALSE {PERSON} final",
+        f"{BETA} XXXX -10 FALSE {BETA} final",
+    ]
+    assert "final since its cut-off, 2030-06-13T12:00" in faults(traded, upload)[0]
+    with pytest.raises(Refusal, match="cut-off"):
+        traded.command(AmendPositions(late))
+    traded.wait(24 * HOUR)
+    for day in (TOMORROW, date(2030, 6, 14)):  # only the parent is remembered
+        assert cells(of_alpha(traded, day), f"{HELD} ultimate_parent") == [f"{ALPHA} XXXX 10 FALSE {PARENT}"]
+
+
+def test_the_draft_itself_can_be_edited_and_sent_back(traded):
+    line = next(line for member, line in KINDS["positions"].rows(day_of(traded)) if member == "ALPHA")
+    edited = KINDS["positions"].columns + "\n" + line.replace("LOTS,,FALSE", "LOTS,,IGAZ")
+    amend(traded, edited.replace(",", ";").replace(";2030-06-12;", ";2030.06.12.;"))
+    assert cells(of_alpha(traded), HELD) == [f"{ALPHA} XXXX 10 TRUE"]
+    amend(traded, f"{HEADER}2030-06-12,{ALPHA},{OTHER_SYMBOL},XOFF,1,FALSE,\n")
+    assert cells(of_alpha(traded), HELD) == [f"{ALPHA} XXXX 10 FALSE", f"{ALPHA} XOFF 1 FALSE"]
+
+
+def test_trades_after_an_amendment_are_added_to_it(rig):
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    trade(alpha, beta, 10)
+    amend(rig, f"{HEADER}2030-06-12,{ALPHA},{SYMBOL},XXXX,10,TRUE,\n")
+    trade(alpha, beta, 1)
+    assert cells(of_alpha(rig), HELD) == [f"{ALPHA} XXXX 1 FALSE", f"{ALPHA} XXXX 10 TRUE"]
+
+
+def test_each_fault_is_listed_by_row(traded):
+    good = f"2030-06-12,{ALPHA},{SYMBOL},XXXX,10,TRUE,"
+    changes = [
+        ("06-12", "06-11"),
+        (ALPHA, ALPHA[:-1] + "5"),
+        (SYMBOL, "X"),
+        ("XXXX", "XEEE"),
+        (",10", ",1.0001"),
+        ("TRUE", ""),
+    ]
+    found = faults(traded, HEADER + "\n".join([good, *(good.replace(old, new) for old, new in changes)]))
+    columns = ["trading_day", "position_holder", "symbol", "mic", "quantity", "risk_reducing"]
+    assert [fault.partition(":")[0] for fault in found] == [f"{row} {column}" for row, column in enumerate(columns, 3)]
+    assert faults(traded, f"{HEADER}{good}{PARENT}\n{good}{BETA}") == [
+        f"2 quantity: the rows for {SYMBOL} on this venue add up to 20, but the position is 10; mend the split",
+        "3 quantity: row 2 has the same holder, contract, MIC and purpose; net the two in one row",
+        "3 ultimate_parent: row 2 gives this holder another; keep one",
+    ]
+    assert "no draft for 2030-06-01" in faults(traded, HEADER + good.replace("06-12", "06-01"))[0]
+    assert "no rows" in faults(traded, HEADER)[0]
+    assert "no header" in faults(traded, "hello")[0]
+
+
+def test_fridays_report_can_be_amended_until_monday(new_rig):
+    rig = new_rig(markets=POWER.replace('hours = "always"\n', ""), more={"reports": 'cut_off = "09:30"'})
+    rig.wait(48 * HOUR)
+    assert rig.engine.core.exchange.reporting.cut_off_of(date(2030, 6, 14)) - rig.time == (69 * 60 + 30) * 60 * 10**9
+
+
+def test_a_position_limit_raises_one_alert_and_spares_hedges(new_rig):
+    more = {
+        "reports.position_limits.HU-BL": "other_months = 7430",
+        "users.ALPHA3": 'role = "risk"',
+        "users.BETA1": 'purpose = "hedging"',
+    }
+    rig = new_rig(users={**USERS, "ALPHA3": "FIX.4.4"}, more=more)
+    alpha, beta, risk = (rig.log_on(user) for user in ("ALPHA1", "BETA1", "ALPHA3"))
+    news = []
+    for quantity in (10, 1, 1):  # March has 743 hours
+        trade(alpha, beta, quantity)
+        rig.wait(0.1)
+        news.append([message[58] for message in risk.drain() if message[35] == "B"])
+    assert news == [[], ["position_limit: ALPHA holds 8173 MWh of HU-BL in the other months; the limit is 7430"], []]
+    assert [alert.member for alert in rig.engine.core.exchange.reporting.alerts.values()] == ["ALPHA"]
+    assert cells(report(rig, "position-limits"), "member mwh breach") == ["ALPHA 8916 true"]
+    amend(rig, f"{HEADER}2030-06-12,{ALPHA},{SYMBOL},OTC,-2,FALSE,\n")
+    assert cells(report(rig, "position-limits"), "member mwh breach") == ["ALPHA 7430 false"]
+
+
+def test_a_member_cannot_change_whom_a_code_has_stood_for(rig):
+    header = "member,code,kind,identifier,valid_from,valid_to\n"
+    assert "2 identifier: the code stands for someone else" in faults(rig, header + "ALPHA,7001,algo,Q2,2030-06-12,")[0]
+    assert "2 member" in faults(rig, header + "BETA,8,algo,Q2,2030-06-12,")[0]
+    assert judged(rig, header + "ALPHA,7001,algo,Q2,2030-06-13,").accepted

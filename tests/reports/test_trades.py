@@ -1,0 +1,63 @@
+from tests.reports.helpers import HOUR, PERSON, TOMORROW, bust, cells, client, report, trade
+from tests.support.fix import ALGO, SYMBOL, order
+from tests.support.folders import LEIS
+
+VENUE_LEI = "969500KSV493XWY0PS33"
+
+
+def test_a_bust_shows_in_the_day_of_its_trade_whenever_it_came(rig):
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    for quantity in (1, 2, 3):
+        trade(alpha, beta, quantity, "100.25")
+    rig.wait(60)
+    bust(rig, 1)
+    rig.wait(24 * HOUR)
+    bust(rig, 3)
+    rig.wait(72 * HOUR)
+    assert cells(report(rig, "trades"), "trade_id time symbol price quantity buyer seller status mwh busted_at") == [
+        f"1 2030-06-12T10:00:00.000000000Z {SYMBOL} 100.25 1 ALPHA BETA busted 743 2030-06-12T10:01:00.000000000Z",
+        f"2 2030-06-12T10:00:00.000000000Z {SYMBOL} 100.25 2 ALPHA BETA done 1486 -",
+        f"3 2030-06-12T10:00:00.000000000Z {SYMBOL} 100.25 3 ALPHA BETA busted 2229 2030-06-13T10:01:00.000000000Z",
+    ]
+    assert report(rig, "trades", TOMORROW) == []
+    assert cells(report(rig, "member-trades", TOMORROW), "trade_id member status") == [
+        "3 ALPHA busted",
+        "3 BETA busted",
+    ]
+    assert cells(report(rig, "post-trade"), "transaction_id notional_amount flags") == [
+        "1 74485.75 -",
+        "2 148971.50 -",
+        "3 223457.25 -",
+        "1 74485.75 CANC",
+    ]
+    assert cells(report(rig, "post-trade", TOMORROW), "trading_time publication_time flags") == [
+        "2030-06-12T10:00:00.000000000Z 2030-06-13T10:01:00.000000000Z CANC"
+    ]
+
+
+def test_sides_and_public_reports_name_no_person_and_no_counterparty(new_rig):
+    rig = new_rig(more={"members.BETA": 'clearing_member = "ALPHA"'})
+    rig.log_on("BETA1").send("D", order("=1+1", "sell", 2, "100", "1=A2|"))
+    rig.log_on("ALPHA1").send("D", order("b", "buy", 2, "100", client("1001")))
+    sides = report(rig, "member-trades")
+    assert cells(sides, "side member clearing_member account client_order_id client capacity") == [
+        "buy ALPHA ALPHA A1 b 1001 AOTC",
+        "sell BETA ALPHA A2 '=1+1 - DEAL",
+    ]
+    assert "BETA" not in str(sides[0])
+    assert PERSON not in str([sides, report(rig, "trades")])
+    assert not any(name in str(report(rig, "post-trade")) for name in ("ALPHA", "BETA", PERSON))
+
+
+def test_transactions_are_for_members_that_do_not_report_themselves(new_rig):
+    rig = new_rig(more={"members.BETA": "reports_itself = true", "reports": f'lei = "{VENUE_LEI}"'})
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    trade(alpha, beta, 1, buying=client("1001"))
+    trade(beta, alpha, 2, selling=ALGO)
+    bust(rig, 2)
+    columns = "report_status transaction_reference executing_entity submitting_entity buyer seller execution"
+    assert cells(report(rig, "transactions"), columns) == [
+        f"NEWT XXXX1B {LEIS['ALPHA']} {VENUE_LEI} {PERSON} XXXX {PERSON}",
+        f"NEWT XXXX2S {LEIS['ALPHA']} {VENUE_LEI} XXXX {LEIS['ALPHA']} QUOTER1",
+        f"CANC XXXX2S {LEIS['ALPHA']} {VENUE_LEI} XXXX {LEIS['ALPHA']} QUOTER1",
+    ]
