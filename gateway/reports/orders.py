@@ -35,6 +35,7 @@ _CODES = {
     events.WITHDRAWN: ("CAMO", "CAMO"),
     events.EXPIRED: ("EXPI", "EXPI"),
     events.TRIGGERED: ("TRIG", "TRIG"),
+    events.REPLENISHED: ("REMA", "REMA"),
 }
 _ENDINGS = frozenset((events.CANCELLED, events.KILLED, events.WITHDRAWN, events.EXPIRED))
 _UNPRICED = ("market", "stop")
@@ -65,6 +66,8 @@ class Standing(NamedTuple):
     currency: str
     side: str
     is_quote: bool
+    all_or_none: bool
+    minimum: int
     post_only: bool
     prevents_self_match: bool
 
@@ -115,7 +118,7 @@ class OrderRecords(Generic[Prepared]):
                     self._standing(event.terms, event.order_id, time),
                     self._change(event, time),
                 )
-                if event.fill is not None:
+                if event.fill is not None or event.kind == events.REPLENISHED:
                     fills.append(record)
                     continue
             elif type(event) is Rejection:
@@ -133,7 +136,7 @@ class OrderRecords(Generic[Prepared]):
     def _follow(self, event: events.Event, fills: list[tuple[str, Prepared, Change]]) -> None:
         if isinstance(event, events.Trade):
             for _, _, change in fills if event.match else ():
-                change.link = str(event.match)
+                change.link = str(event.match) if change.fill else ""
         elif isinstance(event, PhaseChanged):
             self._phases.update(dict.fromkeys(event.symbols, _PHASES[event.phase]))
             if event.is_whole_market:
@@ -145,6 +148,7 @@ class OrderRecords(Generic[Prepared]):
         terms, kind, fill = event.terms, event.kind, event.fill
         order_type = terms.instructions.order_type
         remaining = 0 if kind in _ENDINGS else event.quantity - event.filled
+        is_unseen = event.is_withheld or order_type in _UNPRICED or terms.instructions.is_dark
         change = Change(
             self._show_time(time),
             event.number,
@@ -156,7 +160,7 @@ class OrderRecords(Generic[Prepared]):
             None if order_type in _UNPRICED else event.price,
             event.quantity,
             remaining,
-            0 if event.is_withheld or order_type in _UNPRICED else remaining,
+            0 if is_unseen or not remaining else remaining - event.reserve,
             fill,
         )
         if fill is not None:
@@ -223,6 +227,7 @@ def _standing(day: Day, terms: Terms, received_on: date, time: int) -> Standing:
     )
     last_day = {"day": received_on, "gtd": terms.expire_date}.get(terms.validity)
     has_stop = instructions.order_type in ("stop", "oco") or bool(instructions.stop_price)
+    order_type = "quote" if instructions.is_quote else "iceberg" if instructions.slice else instructions.order_type
     is_read = who is not _NOBODY
     return Standing(
         lei=day.lei(terms.member),
@@ -239,12 +244,14 @@ def _standing(day: Day, terms: Terms, received_on: date, time: int) -> Standing:
         symbol=terms.symbol,
         isins=() if found is None else (found[1].isin, *(day.contract(leg)[1].isin for leg in found[1].legs)),
         received_on=received_on,
-        order_type=("quote" if instructions.is_quote else instructions.order_type) if is_read else "",
+        order_type=order_type if is_read else "",
         order_class=("STOP" if has_stop else "LMTO") if is_read else "",
         stop_price=instructions.stop_price if has_stop else None,
         currency="" if found is None else found[0].rulebook.currency,
         side=("BUYI" if terms.buys else "SELL") if is_read else "",
         is_quote=instructions.is_quote,
+        all_or_none=instructions.all_or_none,
+        minimum=instructions.minimum,
         post_only=instructions.post_only,
         prevents_self_match=bool(instructions.self_match_id),
     )

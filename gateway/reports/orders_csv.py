@@ -24,7 +24,7 @@ COLUMNS = (
 
 
 def rows(day: Day) -> Iterator[tuple[str, str]]:
-    for member, (parties, validity, book, kind, stop, side, firm, passive, own), it in OrderRecords(day, _runs):
+    for member, (parties, validity, book, kind, stop, side, firm, whole, passive, own), it in OrderRecords(day, _runs):
         fill, auction = it.fill, it.auction
         price, quantity, trade = ("", "", "") if fill is None else (_price(fill.price), fill.quantity, fill.trade_id)
         status = f'"{it.status},FIRM"' if firm and it.status else it.status
@@ -32,8 +32,8 @@ def rows(day: Day) -> Iterator[tuple[str, str]]:
         yield (
             member,
             f"{parties},{it.time},{validity},{it.priority_time},,{it.number},{book},{it.order_id},{it.event},{kind},"
-            f"{_price(it.limit_price)},{stop},{price},{side},{status},UNIT,,{sizes},{quantity},,,,"
-            f"{passive},{it.role},{own},{it.link},,{trade},{it.phase},"
+            f"{_price(it.limit_price)},{stop},{price},{side},{status},UNIT,,{sizes},{quantity},"
+            f"{whole and (it.quantity or '')},{passive},{it.role},{own},{it.link},,{trade},{it.phase},"
             f"{',' if auction is None else f'{_price(auction.price)},{auction.quantity}'}\n",
         )
 
@@ -50,7 +50,8 @@ def _runs(it: Standing) -> tuple[str, ...]:
         f",{_price(it.stop_price)},",
         f"{it.currency},,MONE,{it.side}",
         "FIRM" if it.is_quote else "",
-        show_flag(it.post_only),
+        "yes" if it.all_or_none else "",
+        f"{f'{it.minimum},false' if it.minimum else ','},{show_flag(it.post_only)}",
         show_flag(it.prevents_self_match),
     )
 

@@ -30,6 +30,7 @@ class _Runs(NamedTuple):
     firm: str
     flags: str
     currency: str
+    all_or_none: bool
 
 
 def document(day: Day, member: str) -> Iterator[str]:
@@ -65,6 +66,8 @@ def _record(runs: _Runs, it: Change) -> str:
         sizes += f"<RmngQty><Unit>{it.remaining}</Unit></RmngQty><DispdQty><Unit>{it.displayed}</Unit></DispdQty>"
         priority = f"<Prty><TmStmp>{it.priority_time}</TmStmp></Prty>"
         status = f"<OrdrVldtySts>{it.status}</OrdrVldtySts>{runs.firm}"
+    if runs.all_or_none and it.quantity is not None:
+        sizes += f"<MinAccptblQty><Unit>{it.quantity}</Unit></MinAccptblQty>"
     phase = f"<AuctnData><TradgPhs>{it.phase}</TradgPhs>{auction}</AuctnData>" if it.phase else ""
     return (
         f"<Ordr><OrdrIdData>{runs.book}<SeqNb>{it.number}</SeqNb>{priority}<TmStmp>{it.time}</TmStmp>{runs.instrument}"
@@ -91,6 +94,7 @@ def _runs(it: Standing) -> _Runs:
         _element("OrdrClssfctn", kind),
     )
     validity = _element("VldtyPrd", _element("VldtyPrdCd", it.validity)) + _element("VldtyDtTm", it.valid_until)
+    minimum = f"<MinExctbl><Sz><Unit>{it.minimum}</Unit></Sz><FrstExctnOnly>false</FrstExctnOnly></MinExctbl>"
     return _Runs(
         book=_element("OrdrBookId", _text(it.symbol or "-", 35)),
         instrument=_element("TradVn", it.mic) + _element("FinInstrm", instrument),
@@ -99,9 +103,11 @@ def _runs(it: Standing) -> _Runs:
         stop=_amount("StopPric", it.stop_price, currency),
         side=_element("BuySellInd", it.side),
         firm=_element("OrdrSts", "FIRM" if it.is_quote else ""),
-        flags=_element("PssvOnlyInd", show_flag(it.post_only))
+        flags=(minimum if it.minimum else "")
+        + _element("PssvOnlyInd", show_flag(it.post_only))
         + _element("SlfExctnPrvntn", show_flag(it.prevents_self_match)),
         currency=currency,
+        all_or_none=it.all_or_none,
     )
 
 

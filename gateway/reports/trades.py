@@ -6,7 +6,7 @@ from gateway.folder.cells import text_cell
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag, show_time
 from gateway.venue import events
-from gateway.venue.events import Busted, Trade, TradeSide
+from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
 from gateway.venue.prices import show_price
 from gateway.venue.trading_day import day_at, day_bounds
 
@@ -76,13 +76,19 @@ def sides(day: Day) -> Rows:
 
 
 def post_trade(day: Day) -> Rows:
-    """In the order of publication. Nothing is deferred, so that is when the trade was made or busted."""
+    """In the order of publication. A deferred trade is in the day on which it was published."""
     mic = day.settings.mic
-    for published, trade, is_bust in _trades_and_busts(day):
+    for published, event in day.events(Trade, Busted, TradePublished):
+        assert isinstance(event, Trade | Busted | TradePublished)
+        trade, is_bust = event if isinstance(event, Trade) else event.trade, isinstance(event, Busted)
+        if published < trade.publish_at:
+            continue
         market, contract = day.contract(trade.symbol)
         currency, energy = market.rulebook.currency, trade.quantity * contract.hours
         notional = abs(contract.strike if contract.kind == "option" else trade.price) * energy
-        flags = text_cell(",".join(["TPAC"] * bool(trade.match) + ["CANC"] * is_bust))
+        flags = text_cell(
+            ",".join(["LRGS"] * bool(trade.publish_at) + ["TPAC"] * bool(trade.match) + ["CANC"] * is_bust)
+        )
         yield (
             "",
             f"{show_time(trade.time)},{contract.isin},{show_price(trade.price)},,{currency},MONE,{trade.quantity},"

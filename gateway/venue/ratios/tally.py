@@ -10,6 +10,7 @@ from gateway.venue.ratios.events import NEAR, OVER, WITHIN
 from gateway.venue.reporting.settings import RatioRules
 
 _NEVER: Final = 1 << 61
+_REQUESTED: Final = ("withheld: asked for", "otr_")  # how the note starts, if there is one
 
 
 @final
@@ -107,7 +108,7 @@ class Tally:
 
 
 def is_withheld_on_request(event: OrderEvent) -> bool:
-    return event.kind == events.WITHHELD and (not event.note or event.note.startswith(("requested", "otr_")))
+    return event.kind == events.WITHHELD and (not event.note or event.note.startswith(_REQUESTED))
 
 
 def show_ratio(ratio: float) -> str:
