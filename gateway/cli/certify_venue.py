@@ -4,7 +4,7 @@ import csv
 import re
 import sys
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
 from functools import cache, partial
 from pathlib import Path
@@ -20,8 +20,9 @@ from gateway.kit.plan import read_rulebook
 from gateway.kit.results import Result, summary, write_junit
 from gateway.kit.sandbox import Host
 from gateway.kit.scenario.model import Proof, Scenario
-from gateway.kit.scenario.playing import Remote, play_in_sandbox, play_remotely
+from gateway.kit.scenario.playing import play_in_sandbox, play_remotely
 from gateway.kit.scenario.reading import SUITE, find_scenarios
+from gateway.kit.scenario.remote import Remote, Unplayable
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _COLOURS = {"passed": "green", "failed": "red", "skipped": "yellow"}
@@ -84,7 +85,10 @@ def venue(
         raise click.UsageError("--user and --venue need --connect; to test a rulebook file, use --rules")
     with ExitStack() as stack:
         if connect:
-            play = partial(_play_remotely, partial(_login, connect, comp_id, tls, users), folder, variables, timeout)
+            remote = Remote(
+                partial(_login, connect, comp_id, tls, users), partial(_ctl, folder) if folder else None, timeout
+            )
+            play = partial(_play_there, remote, variables, timeout)
         else:
             play = partial(_play_here, stack.enter_context(closing(Host())), rules, variables, timeout)
         results = [_run(play, scenario, proof) for scenario, proof in runs]
@@ -116,12 +120,13 @@ def _choose(scenarios: list[Scenario], rulebooks: tuple[str, ...], match: str) -
     return sorted(runs, key=lambda run: (run[1].rulebook, re.sub("[0-9]+", lambda n: n[0].zfill(9), run[1].clause)))
 
 
-def _run(play: Callable[[Scenario, Proof], str], scenario: Scenario, proof: Proof) -> Result:
+def _run(play: Callable[[Scenario, Proof], None], scenario: Scenario, proof: Proof) -> Result:
     started = time.monotonic()
     result = Result(proof.rulebook, f"{scenario.name} {proof.clause}".strip(), scenario.title, "passed")
     try:
-        if obstacle := play(scenario, proof):
-            result.verdict, result.detail = "skipped", obstacle
+        play(scenario, proof)
+    except Unplayable as obstacle:
+        result.verdict, result.detail = "skipped", str(obstacle)
     except Mismatch as mismatch:
         result.verdict, result.detail = "failed", str(mismatch)
     result.seconds = time.monotonic() - started
@@ -131,30 +136,20 @@ def _run(play: Callable[[Scenario, Proof], str], scenario: Scenario, proof: Proo
 
 def _play_here(
     host: Host, rules: Path | None, variables: dict[str, str], timeout: float, scenario: Scenario, proof: Proof
-) -> str:
+) -> None:
     if replaced := variables.keys() & scenario.contracts.keys():
         raise click.UsageError(f"--set {min(replaced)} needs --connect; a throwaway venue has the scenario's contracts")
     play_in_sandbox(scenario, str(rules.absolute()) if rules else proof.rulebook, host, variables, timeout)
-    return ""
 
 
-def _play_remotely(
-    login: Callable[[Scenario, str], Login],
-    folder: Path | None,
-    variables: dict[str, str],
-    timeout: float,
-    scenario: Scenario,
-    _: Proof,
-) -> str:
-    from gateway.cli.sandbox import run_ctl
-
-    remote = Remote(partial(login, scenario), None if folder is None else partial(run_ctl, folder))
-    if obstacle := remote.obstacle(scenario, variables):
-        return obstacle
-    for user in {step.actor for step in scenario.steps} - {""}:
-        remote.login(user)  # a missing password is no failure of the venue's
+def _play_there(remote: Remote, variables: dict[str, str], timeout: float, scenario: Scenario, _: Proof) -> None:
     play_remotely(scenario, remote, variables, timeout)
-    return ""
+
+
+def _ctl(folder: Path, words: Sequence[str]) -> str:
+    from gateway.cli.sandbox import run_ctl  # it loads the whole server
+
+    return run_ctl(folder, words)
 
 
 _password_of = cache(password_of)

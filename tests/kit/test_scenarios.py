@@ -61,19 +61,21 @@ def test_a_venue_with_a_wrong_collar_fails(tmp_path, collar, answer):
     options = ["--rules", tmp_path / "wrong.toml", "--junit", tmp_path / "out.xml"]
     result = venue_command("--rulebook", "hudex-13-power", "--match", "collar", *options)
     lines = [" ".join(line.split()) for line in result.stdout.splitlines()]
-    assert (result.return_value, lines[-1]) == (1, "2 passed, 1 failed")
+    assert (result.return_value, lines[-1]) == (1, "6 passed, 1 failed")
     assert {"field expected received", f"!! outcome {answer}", "Side (54) 2 (Sell)"} < set(lines)
     failed = ElementTree.parse(tmp_path / "out.xml").findall(".//testcase[failure]")
-    assert [case.get("name") for case in failed] == ["hudex-13-power/collar-long-periods 2.3.1 a) 2"]
+    assert [case.get("name") for case in failed] == ["hudex-power/collar-month-20 2.3.1 a) 2"]
 
 
 def test_a_running_venue_is_tested_and_left_without_orders(venue):
-    words = ["--connect", f"127.0.0.1:{venue.port}", "--rulebook", "hudex-13-power", "--set", f"MONTH={SYMBOL}"]
+    words = ["--connect", f"127.0.0.1:{venue.port}", "--rulebook", "hudex-13-power"]
     result = venue_command(*words, "--match", "collar")
-    assert (result.return_value, result.stdout.splitlines()[-1]) == (0, "1 passed, 0 failed, 2 skipped")
-    assert "it needs --set QUARTER=SYMBOL, a contract that settled at 100.00" in result.stdout
+    assert (result.return_value, result.stdout.splitlines()[-1]) == (0, "2 passed, 0 failed, 5 skipped")
+    assert "it needs --set QUARTER=SYMBOL, a contract like HU-BL-Q-2031-1 that settled at 100.00" in result.stdout
     assert venue_command(*words, "--match", "halt").return_value == 1  # nothing ran
-    assert venue_command(*words, "--match", "halt", "--venue", venue.folder).return_value == 0
+    assert (
+        venue_command(*words, "--match", "halt", "--set", f"MONTH={SYMBOL}", "--venue", venue.folder).return_value == 0
+    )
     gauges = [line for line in venue.get("/metrics").splitlines() if line.startswith("wattgate_book_orders")]
     assert gauges
     assert sum(float(line.split()[-1]) for line in gauges) == 0

@@ -33,7 +33,7 @@ class Scenario:
     plan: Plan = field(default_factory=Plan)
     start: datetime | None = None
     variables: dict[str, str] = field(default_factory=dict)
-    contracts: dict[str, str] = field(default_factory=dict)  # what each contract's variable needs, in words
+    contracts: dict[str, str] = field(default_factory=dict)  # the settlement price by variable; empty: none
     steps: list[Step] = field(default_factory=list)
 
     @property

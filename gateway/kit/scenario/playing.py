@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
-from datetime import UTC, datetime, timedelta
+from dataclasses import replace
+from datetime import datetime, timedelta
 from functools import partial
 from textwrap import indent
 from typing import Protocol
@@ -18,9 +18,8 @@ from gateway.kit.orders import new_id
 from gateway.kit.sandbox import Host
 from gateway.kit.scenario.model import DEFAULT_START, Scenario, Step
 from gateway.kit.scenario.reading import parse_moment, parse_span, substitute
+from gateway.kit.scenario.remote import Remote
 from gateway.kit.session import Session
-
-MAX_REAL_WAIT = timedelta(minutes=2)
 
 
 class Target(Protocol):
@@ -33,43 +32,6 @@ class Target(Protocol):
     def operate(self, words: Sequence[str]) -> str: ...
 
     def call(self, user: str, action: Sequence[str], parameters: Mapping[str, str]) -> str: ...
-
-
-@dataclass
-class Remote:
-    """A venue that is running already, and so has its own contracts, users and clock."""
-
-    login_of: Callable[[str], Login]
-    ctl: Callable[[Sequence[str]], str] | None
-
-    def now(self) -> datetime:
-        return datetime.now(UTC)
-
-    def login(self, user: str) -> Login:
-        return self.login_of(user)
-
-    def advance(self, by: timedelta) -> None:
-        time.sleep(by.total_seconds())
-
-    def operate(self, words: Sequence[str]) -> str:
-        assert self.ctl is not None
-        return self.ctl(words)
-
-    def call(self, user: str, action: Sequence[str], parameters: Mapping[str, str]) -> str:
-        raise UserError("an api step needs a throwaway venue")
-
-    def obstacle(self, scenario: Scenario, variables: dict[str, str]) -> str:
-        """Why the scenario cannot be played here, if so."""
-        verbs = {step.verb for step in scenario.steps}
-        waits = [substitute(step.words, scenario.variables) for step in scenario.steps if step.verb == "wait"]
-        if scenario.plan.settings or "api" in verbs:
-            return "it needs settings of its own"
-        if scenario.start or "at" in verbs or any(parse_span(words) > MAX_REAL_WAIT for words in waits):
-            return "it moves the clock"
-        if "operator" in verbs and self.ctl is None:
-            return "it has operator steps; name the venue's folder with --venue"
-        missing = [f"--set {name}=SYMBOL, {need}" for name, need in scenario.contracts.items() if name not in variables]
-        return f"it needs {missing[0]}" if missing else ""
 
 
 def play_in_sandbox(scenario: Scenario, rulebook: str, host: Host, variables: dict[str, str], timeout: float) -> None:
@@ -86,8 +48,8 @@ def play_in_sandbox(scenario: Scenario, rulebook: str, host: Host, variables: di
 
 
 def play_remotely(scenario: Scenario, remote: Remote, variables: dict[str, str], timeout: float) -> None:
-    """Raises Mismatch. Cancels the orders that the scenario leaves, and lets the throttle clear."""
-    player = _Player(scenario, remote, variables, timeout)
+    """Raises Mismatch or Unplayable. Cancels the orders that the scenario leaves, and lets the throttle clear."""
+    player = _Player(scenario, remote, remote.prepare(scenario, variables), timeout)
     try:
         player.play()
     finally:

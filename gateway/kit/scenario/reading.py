@@ -123,11 +123,11 @@ class _Reader:
                 read_rulebook(rulebook)
                 scenario.proofs.append(Proof(rulebook, masked(" ".join(words[1:]))))
             case "contract", [name, symbol]:
-                self._contract(name, symbol, "a contract without a settlement price")
+                self._contract(name, symbol, "")
             case "contract", ([name, symbol, "settled", price] | [name, symbol, "settled", price, "on", _]):
                 if not re.fullmatch(r"-?[0-9]+(\.[0-9]+)?", price):
                     raise UserError("the price must be a number with a decimal point or none, like 101.50")
-                self._contract(name, symbol, f"a contract that settled at {price}")
+                self._contract(name, symbol, price)
                 scenario.plan.settlements.append((_day(words[5]) if words[4:] else None, symbol, price))
             case "user", [name, "FIX.4.2" | "FIX.4.4" | "FIXT.1.1" as version] if re.fullmatch(r"[A-Z][\w-]*", name):
                 scenario.plan.users[name] = version
@@ -140,11 +140,11 @@ class _Reader:
             case _:
                 raise UserError(f"write it like `{_FORMS[keyword]}`")
 
-    def _contract(self, name: str, symbol: str, need: str) -> None:
+    def _contract(self, name: str, symbol: str, price: str) -> None:
         if not re.fullmatch(r"[\w./-]+", symbol):
             raise UserError("the symbol must be like HU-BL-M-2031-03")
         self._define(name, symbol)
-        self.scenario.contracts[name] = need
+        self.scenario.contracts[name] = price
         self.scenario.plan.contracts.append(symbol)
 
     def _define(self, name: str, value: str) -> None:
