@@ -10,11 +10,11 @@ from weakref import WeakSet
 
 from gateway.errors import UserError
 from gateway.folder.imports import SHORT_CODES
+from gateway.reports.apart import apart
 from gateway.reports.uploads import Finding, Judgement, Uploader, judge
 from gateway.server.api.action import Call, Caller, Site
 from gateway.server.api.folder import import_rows
 from gateway.server.sftp.editions import Editions, slim
-from gateway.server.sftp.job import apart
 from gateway.server.sftp.receipts import Receipts
 from gateway.venue.refusal import Refusal
 from gateway.venue.reporting.events import Amendment, AmendPositions

@@ -14,9 +14,9 @@ from msgspec import structs
 
 from gateway.errors import UserError
 from gateway.folder.model import Folder
+from gateway.reports.apart import apart
 from gateway.reports.edition import write_edition
 from gateway.server.api.action import Site
-from gateway.server.sftp.job import apart
 
 log = logging.getLogger(__name__)
 

@@ -23,7 +23,7 @@ _Arguments = TypeVarTuple("_Arguments")
 
 async def apart(seconds: float, function: Callable[[*_Arguments], _Result], *arguments: *_Arguments) -> _Result:
     """Raises UserError if it fails or takes longer. Only our own two processes see what is pickled."""
-    this_build = os.pathsep.join(filter(None, [str(Path(__file__).parents[3]), os.environ.get("PYTHONPATH")]))
+    this_build = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
     request = pickle.dumps((function, arguments))
     pipe, environment = subprocess.PIPE, os.environ | {"PYTHONPATH": this_build}
     command = (sys.executable, "-P", "-m", __name__)
