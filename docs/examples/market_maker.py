@@ -97,7 +97,7 @@ class Engine(fix.Application):
                 message.setField(141, "Y")  # a new process starts at 1; a reconnect keeps its numbers
 
     def toApp(self, message, session):
-        if message.getHeader().isSetField(43):
+        if message.getHeader().isSetField(43) and message.getHeader().getField(35) in ("D", "F", "G"):
             raise fix.DoNotSend  # a lost quote is stale by now
         self.inbox.put(("sent", pairs(message)))
 
@@ -186,7 +186,7 @@ class MarketMaker:
         """Takes over one live order a side, and cancels any other."""
         if status[39] in LIVE:
             quote = self.quotes[status[54]]
-            if quote.client_id or 44 not in status:
+            if quote.client_id not in ("", status[11]) or 44 not in status:
                 self.cancel(Quote(quote.side, status[11]))
             else:
                 self.follow(quote, status)

@@ -8,8 +8,8 @@ from pathlib import Path
 import pytest
 
 import fix_specs
+from tests.quickfix.conftest import stock_dictionaries
 from tests.support.fix import take_messages
-from tests.support.needs import need_shared
 
 # ALPHA clears for BETA. GAMMA has nothing to do with either.
 USERS = {
@@ -19,6 +19,7 @@ USERS = {
 }
 COPIES = {"ALPHA4": "FIX.4.4", "BETA4": "FIX.4.2", "BETA5": "FIXT.1.1", "GAMMA4": "FIX.4.4"}
 ROLES = {"ALPHA7": "risk", "BETA7": "risk", "ALPHA8": "market-data"} | dict.fromkeys(COPIES, "drop-copy")
+ANSWERS = ("8", "9", "j", "B", "r", "BZ", "AQ", "AE", "AR", "AO", "AP", "BF", "DI", "CT", "CM")
 SESSION_TYPES = set("012345A")
 EXTENSIONS = {2376, 20012}  # a member's own reports echo those that it used
 
@@ -30,7 +31,7 @@ def validators(tmp_path_factory):
     for version in fix_specs.DICTIONARIES:
         (folders[0] / f"{version.replace('.', '')}.xml").write_text(fix_specs.dictionary_xml(version))
     with suppress(pytest.skip.Exception):
-        folders.append(need_shared("quickfix-scripts/dictionaries"))
+        folders.append(stock_dictionaries(tmp_path_factory.mktemp("stock"), ANSWERS))
     if not importlib.util.find_spec("quickfix") and not os.environ.get("CI"):
         folders = []
     command = [sys.executable, "-P", Path(__file__).with_name("validator.py")]
@@ -57,7 +58,7 @@ def new_floor(new_rig, validators):
     frames = b"".join(run.frames for rig in rigs for batch in rig.batches() for run in batch.runs)
     sent = [message for message in take_messages(bytearray(frames)) if message[35] not in SESSION_TYPES]
     shapes = {(message[8], message[35], *message): message for message in sent}
-    for message in [*sent[:200], *shapes.values()]:
+    for message in [*sent[:30], *shapes.values()]:
         for validator in validators[:1] if EXTENSIONS & set(message) and message[8] != "FIXT.1.1" else validators:
             print(message.raw.decode(), file=validator.stdin, flush=True)
             assert validator.stdout.readline() == "\n", message

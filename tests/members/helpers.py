@@ -1,5 +1,3 @@
-from gateway.venue.events import OrderEvent
-from gateway.venue.supervision.commands import Bust
 from tests.support.fix import SYMBOL, order
 
 
@@ -14,13 +12,6 @@ def trade(buyer, seller, name, quantity, price, more=""):
     rest(buyer, f"{name}b", "buy", quantity, price, more)
     seller.expect(f"32={quantity}")
     return buyer.expect(f"32={quantity}")
-
-
-def bust(rig, trade_id):
-    struck = rig.engine.core.venue.trades.get(trade_id)
-    latest = {event.order_id: event for event in rig.events() if isinstance(event, OrderEvent)}
-    ended = tuple(latest[side.order_id] for side in (struck.buyer, struck.seller) if side.order_id)
-    rig.command(Bust(trade_id, (struck,), ended, is_forced=True))
 
 
 def party(name, role):

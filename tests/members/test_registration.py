@@ -1,9 +1,10 @@
 import pytest
 
 from gateway.venue.supervision.commands import Kill
-from tests.members.helpers import bust, command, parties, party, trade
+from tests.members.helpers import command, parties, party, trade
 from tests.support.fix import SYMBOL
 from tests.support.folders import POWER
+from tests.venue.steering import WAYS, bust, carry_on
 
 
 def deal(name, side, counterparty, quantity=25, price=101, symbol=SYMBOL):
@@ -39,10 +40,11 @@ def test_a_trade_counts_once_both_have_reported_it(new_floor):
     gamma.ask("AE", deal("g2", 2, "ALPHA"), "939=1|58=duplicate_order")
 
 
-def test_the_counterparty_accepts_a_two_sided_report_after_a_restart(floor):
+@pytest.mark.parametrize("way", WAYS[1:])
+def test_the_counterparty_accepts_a_two_sided_report_after_a_restart(floor, way):
     sides = f"552=2|54=2|37=x|{party('GAMMA', 1)}54=1|37=y|{party('ALPHA', 1)}1=A2|"
     floor.log_on("ALPHA1").ask("AE", f"571=a|55={SYMBOL}|32=5|31=99|{sides}", "939=0")
-    floor.restart()
+    carry_on(floor, way)
     alpha, beta, gamma = (floor.log_on(user, more="141=Y|") for user in ("ALPHA1", "BETA1", "GAMMA1"))
     gamma.expect("571=R1|54=2")
     gamma.ask("AD", "568=u|569=2|", "748=1")
@@ -54,6 +56,8 @@ def test_the_counterparty_accepts_a_two_sided_report_after_a_restart(floor):
     gamma.ask("AE", "571=g|856=2|572=R1|31=98|", "939=1|58=unsupported")
     gamma.ask("AE", "571=g|856=2|572=R1|", "939=0|150=F")
     alpha.expect("35=AE|573=0|54=1|32=5|31=99|1=A2")
+    alpha.ask("AE", deal("a", 1, "GAMMA"), "58=duplicate_order")
+    alpha.ask("AE", deal("b", 1, "GAMMA"), "58=waiting: R2")
 
 
 def test_a_report_is_withdrawn_declined_or_expires(floor):

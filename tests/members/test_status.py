@@ -5,6 +5,7 @@ from gateway.venue.supervision.commands import Kill
 from tests.members.helpers import parties, party, rest, trade
 from tests.support.fix import ALGO, SYMBOL, cancel, order
 from tests.support.folders import OTHER_SYMBOL
+from tests.venue.steering import WAYS, carry_on
 
 TRADERS = ["ALPHA1", "ALPHA2", "ALPHA3"]
 
@@ -18,8 +19,8 @@ def listed(peer, body):
     return [report.get(11) for report in peer.drain()]
 
 
-@pytest.mark.parametrize("user", TRADERS)
-def test_status_of_live_filled_cancelled_and_unknown_orders(floor, user):
+@pytest.mark.parametrize(("user", "way"), list(zip(TRADERS, WAYS, strict=True)))
+def test_status_of_live_filled_cancelled_and_unknown_orders(floor, user, way):
     alpha, beta = floor.log_on(user), floor.log_on("BETA1")
     kind = "35=8|20=3|17=0" if user == "ALPHA2" else "35=8|150=I|17=0"
     rest(beta, "x", "sell", 2, 99)
@@ -30,7 +31,8 @@ def test_status_of_live_filled_cancelled_and_unknown_orders(floor, user):
     alpha.ask("H", status("cut"), f"{kind}|39=1|38=9|14=4|151=5|44=101")
     alpha.ask("F", cancel("cut", "c", "buy"), "150=4")
     number = rest(alpha, "live", "buy", 3, 90)
-    floor.restart()
+    alpha.drop()
+    carry_on(floor, way)
     alpha = floor.log_on(user, more="141=Y|")
     alpha.ask("H", status("filled"), f"{kind}|11=filled|39=2|38=4|14=4|151=0|6=100")
     alpha.ask("H", status("cut"), f"{kind}|39=4|38=9|14=4|151=0|6=101")

@@ -1,9 +1,10 @@
 import pytest
 
 from gateway.entry.members.answers import SLICE
-from tests.members.helpers import bust, command, parties, party, refused, rest, trade, values
+from tests.members.helpers import command, parties, party, refused, rest, trade, values
 from tests.support.fix import ALGO, SYMBOL, cancel, order
 from tests.support.folders import OTHER_SYMBOL
+from tests.venue.steering import bust
 
 
 def captured(peer, body=""):
