@@ -1,9 +1,11 @@
 """The Prometheus metrics. Every label value comes from the settings or the code, never from the wire."""
 
+import asyncio
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from itertools import accumulate
 
-from prometheus_client import CollectorRegistry, Metric, ProcessCollector
+from prometheus_client import CollectorRegistry, Metric, ProcessCollector, generate_latest
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, HistogramMetricFamily
 from prometheus_client.registry import Collector
 
@@ -12,6 +14,7 @@ from gateway.venue.refusal import THROTTLED
 from monitoring.tally import BUCKET_MICROSECONDS, ORDER_EVENTS, Durations, Tally
 from monitoring.views import VenueView
 
+_SAMPLES_A_SLICE = 50
 _Rows = Iterable[tuple[Sequence[str], float]]
 
 
@@ -31,6 +34,27 @@ class VenueCollector(Collector):
         yield from _members(view, self._tally)
         yield from _markets(view)
         yield from _books(view, self._tally)
+
+
+async def exposition(registry: CollectorRegistry) -> bytes:
+    """The text for Prometheus, in slices: written in one go, that of a thousand sessions would hold up trading."""
+    parts = []
+    for family in registry.collect():
+        for start in range(0, len(family.samples) or 1, _SAMPLES_A_SLICE):
+            text = generate_latest(_Slice(family, start))
+            parts.append(text.split(b"\n", 2)[2] if start else text)  # HELP and TYPE stand once
+            if len(family.samples) > _SAMPLES_A_SLICE:
+                await asyncio.sleep(0)
+    return b"".join(parts)
+
+
+class _Slice(Collector):
+    def __init__(self, family: Metric, start: int) -> None:
+        self._family = copy(family)
+        self._family.samples = family.samples[start : start + _SAMPLES_A_SLICE]
+
+    def collect(self) -> Iterator[Metric]:
+        yield self._family
 
 
 def _health(view: VenueView, tally: Tally) -> Iterator[Metric]:

@@ -10,7 +10,7 @@ from gateway.venue.events import UNCROSSING, DayStarted, OrderEvent, Rejection, 
 
 ORDER_EVENTS: Final = [  # by kind
     *("accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"),
-    *("triggered", "withheld", "reactivated"),
+    *("triggered", "withheld", "reactivated", "replenished"),
 ]
 BUCKET_MICROSECONDS: Final = [step * 10**power for power in range(5) for step in (10, 25, 50)] + [1_000_000]
 LATEST: Final = 25  # trades of a contract, and rejects of a member

@@ -17,5 +17,9 @@ async def start_services(stack: AsyncExitStack, site: Site, observer: Observer, 
     await start(observer.watching(folder.data))
     if folder.mqtt is not None:
         await start(publishing(folder.mqtt, folder, site.driver.engine, observer))
+    if folder.sftp is not None:
+        from gateway.server.sftp.server import serving_sftp  # asyncssh is slow to import
+
+        await start(serving_sftp(folder.sftp, site))
     console = Console(site.driver, observer, await start(archive.opened(folder, observer)))
     return await start(serving_http(http_socket, site, observer.registry, observer.is_ready, console.routes()))

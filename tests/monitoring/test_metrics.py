@@ -1,8 +1,11 @@
 """/metrics of a real venue, against counts that are known from what the members did."""
 
 import pytest
+from prometheus_client import CollectorRegistry, generate_latest
+from prometheus_client.core import CounterMetricFamily
 from prometheus_client.parser import text_string_to_metric_families
 
+from monitoring.metrics import exposition
 from tests.support.fix import SYMBOL, cancel, order, replace
 from tests.support.folders import OTHER_SYMBOL
 from tests.support.live import Client, wait_for
@@ -92,6 +95,15 @@ async def test_throttled_requests_are_counted(new_venue):
     metrics = scrape(venue)
     assert nonzero(metrics, "throttled_total") == {("ALPHA",): throttled}
     assert nonzero(metrics, "rejects_total") == {("throttled", "ALPHA"): throttled}
+
+
+async def test_the_text_is_the_same_in_slices():
+    registry = CollectorRegistry()
+    family = CounterMetricFamily("many", "Two\nlines.", labels=["user"])
+    for number in range(123):
+        family.add_metric([f"{MARK}{number}"], number)
+    registry.register(type("Fixed", (), {"collect": lambda _: [family, CounterMetricFamily("none", "Empty.")]})())
+    assert await exposition(registry) == generate_latest(registry)
 
 
 async def test_no_label_comes_from_the_wire(venue):

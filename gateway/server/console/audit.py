@@ -66,7 +66,7 @@ def details_of(record: Struct) -> Details:
     details: Details = []
     for name in record.__struct_fields__:
         value = getattr(record, name)
-        if name in _BAGGAGE:
+        if name in _BAGGAGE or isinstance(value, bytes):  # a member's file may hold personal data
             continue
         if isinstance(value, Trade):
             details += [("trade_id", str(value.id)), *details_of(value)[2:5]]
@@ -95,7 +95,7 @@ def _shown(name: str, value: object) -> str:
     if isinstance(value, list | tuple):
         rest = f" and {len(value) - _MAX_ITEMS} more" if len(value) > _MAX_ITEMS else ""
         return ", ".join(_shown(name, each) for each in value[:_MAX_ITEMS]) + rest
-    return value.decode("latin-1") if isinstance(value, bytes) else str(value)
+    return "…" if isinstance(value, bytes) else str(value)
 
 
 def _effects(happened: list[Event]) -> Details:

@@ -27,6 +27,7 @@ _KINDS: Final = {
     events.EXPIRED: ("Expired", "muted"),
     events.TRIGGERED: ("Triggered", "accent"),
     events.WITHHELD: ("Withheld", "warning"),
+    events.REPLENISHED: ("The next slice shows", "accent"),
     events.REACTIVATED: ("Re-activated", "accent"),
 }
 _STATUSES: Final = {
