@@ -87,6 +87,7 @@ class OrderStatus:
     def _list(self, reply: Reply, selection: Selection) -> Iterator[None]:
         """The orders that were live when it began, each as it stands when its turn comes."""
         chosen: dict[int, Order] = {}
+        selection.directory = self._floor.venue.directory  # it may have been read anew while this answer waited
         for count, order in enumerate(selection.candidates(), 1):
             if selection.takes_order(order):
                 chosen[order.id] = order
