@@ -8,12 +8,30 @@ from tempfile import TemporaryDirectory
 from setuptools import Distribution, Extension, setup
 from setuptools.errors import CCompilerError, ExecError, PlatformError
 
-CORE = [
+# What orders, trades and market data pass through. The rest of the core would only lengthen the build.
+# A subclass of Department or Service must be among these, as interpreted classes cannot inherit from compiled ones.
+HOT = [
     "fix_specs/dictionary.py",
-    "matching/**/*.py",
-    "gateway/fix/**/*.py",
-    "gateway/venue/**/*.py",
-    "gateway/entry/**/*.py",
+    "matching/*.py",
+    "gateway/fix/*.py",
+    "gateway/venue/*.py",
+    "gateway/venue/*/department.py",
+    "gateway/venue/trading/*.py",
+    "gateway/venue/calendar/settlement.py",
+    "gateway/venue/clearing/exposure.py",
+    "gateway/venue/clearing/limits.py",
+    "gateway/venue/clearing/positions.py",
+    "gateway/venue/members/ended.py",
+    "gateway/venue/members/limits.py",
+    "gateway/venue/ratios/tally.py",
+    "gateway/venue/reporting/holdings.py",
+    "gateway/entry/*.py",
+    "gateway/entry/*/service.py",
+    "gateway/entry/market/books.py",
+    "gateway/entry/market/encoder.py",
+    "gateway/entry/market/feed.py",
+    "gateway/entry/market/picture.py",
+    "gateway/entry/market/publisher.py",
     "gateway/core.py",
     "gateway/journal/sent.py",
     "gateway/journal/state.py",
@@ -24,8 +42,8 @@ COMPILING_COMMANDS = {"bdist_wheel", "build", "build_ext", "install"}
 
 
 def compiled_modules() -> list[str]:
-    """All of the core but the modules that define a msgspec Struct, whose metaclass mypyc cannot serve."""
-    paths = {path for pattern in CORE for path in Path().glob(pattern) if path.name != "__init__.py"}
+    """All but the modules that define a msgspec Struct, whose metaclass mypyc cannot serve."""
+    paths = {path for pattern in HOT for path in Path().glob(pattern) if path.name != "__init__.py"}
     return sorted(str(path) for path in paths - _struct_modules(paths))
 
 
