@@ -142,12 +142,13 @@ class Core:
 
     def tick(self) -> None:
         """Leaves no step if nothing was due."""
+        due = self.exchange.due()
         self.exchange.tick()
         self.floor.report()
         for session in self.acceptor.sessions.values():
             session.tick()
         outbound = self.acceptor.outbound
-        if self.floor.events or outbound.last_active_step == outbound.step:
+        if self.floor.events or outbound.last_active_step == outbound.step or self.exchange.due() != due:
             self._record("", records.Ticked())
 
     def work(self) -> bool:
@@ -198,6 +199,7 @@ class Core:
 
     def _start(self) -> None:
         self.acceptor.sessions.clear()
+        self.exchange.calendar.configured()  # as in a venue that was just recovered, so that a replay agrees
         self.venue.directory.clear_throttles()
         self._open_sessions()
         for session in self.acceptor.sessions.values():
@@ -240,6 +242,7 @@ class Core:
             session.disconnect(dropped.reason)
 
     def _refuse(self, user: str, frame: bytes) -> None:
+        self.exchange.calendar.configured()
         self.venue.directory.clear_throttles()
         for service in self.floor.services:
             service.configured()
