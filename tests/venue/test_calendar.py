@@ -209,6 +209,15 @@ def test_an_operator_can_end_the_trading_phase_early(new_rig, hours):
     assert expired(member.drain()) == ["tomorrow"]
 
 
+def test_a_market_that_is_given_hours_at_noon_keeps_its_day_orders(new_rig, go_on):
+    rig = new_rig(markets=NAMED + 'hours = "always"')
+    member = place(rig.log_on("ALPHA1"), day="")
+    go_on(rig, "06-12 12:01")
+    edit(rig.folder / "venue.toml", 'hours = "always"', "")
+    rig.restart()
+    assert expired(come_back(rig, member)[1]) == []
+
+
 def test_a_day_that_an_operator_opened_ends_at_midnight(new_rig):
     rig = new_rig(start=at("06-15 12:00"), markets=NAMED)
     rig.command(SetPhase("eex", "trading"))

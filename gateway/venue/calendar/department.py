@@ -176,7 +176,8 @@ class Calendar(Department):
             directory.relist(event.listed, event.expired)
             venue.configure(directory.settings, directory.day)
         elif isinstance(event, TradingEnded):
-            self._ended_at[event.market] = event.time
+            if event.market in self._ended_at:
+                self._ended_at[event.market] = event.time
             if event.is_over:
                 self._over.add(event.market)
             else:
