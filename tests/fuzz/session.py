@@ -23,6 +23,7 @@ from gateway.journal.records import decode_batch, encode_batch
 from gateway.journal.state import State
 from gateway.replay import Replay
 from gateway.server.outbox import Outbox
+from tests.entry.market.screen import request
 from tests.support.fix import ALGO, Numbering, cancel, frame, order, replace, stamp, take_messages
 from tests.support.folders import LEIS, USERS, write_folder
 
@@ -39,6 +40,8 @@ SCRIPTS = [
     ["3|45=1|", "j|372=8|380=0|", "R|131=x|", "4|36=9|", "#35=A|34=1|49=USER|52=NOW|56=VENUE|98=0|108=5|141=Y|"],
     [LOGON + "141=Y|789=1|925=other|1137=9|", "0|", "!8=FIX.4.4|9=5|35=0|10=000|", "!8=FIX.4.4|9=999999999|"],
     [LOGON, "1|112=x|"],
+    ["V|" + request(kinds="01246", depth=2), *(f"D|{order(side, side, 1, 99)}" for side in ("buy", "sell")), "2|7=1|16=0|"],
+    ["x|320=a|559=1|167=FUT|263=1|", "c|320=b|321=3|55=*|", "e|324=c|55=HU-BL|263=1|", "g|335=d|263=1|", "g|335=d|263=2|"],
 ]
 
 

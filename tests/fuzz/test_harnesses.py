@@ -21,7 +21,7 @@ def test_changed_messages_are_read_the_same_twice_and_show_no_password():
 
 def test_the_session_corpus_gets_deep():
     answers = [answer for data in session.corpus() for answer in session.run(data)]
-    assert {answer[35] for answer in answers} >= {"A", "0", "1", "2", "4", "5", "8", "j"}
+    assert {answer[35] for answer in answers} >= {"A", "0", "1", "2", "4", "5", "8", "j", *"WXydfh"}
     assert {answer.get(150) for answer in answers} >= {"0", "4", "5", "F"}
 
 

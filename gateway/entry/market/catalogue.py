@@ -1,11 +1,17 @@
 """What is listed and in which phase, as subscribers last heard it."""
 
 from collections.abc import Mapping
+from datetime import date, datetime
 from typing import Final, NamedTuple, final
+from zoneinfo import ZoneInfo
 
+from gateway.fix.clock import SECOND
+from gateway.venue.calendar.days import exchange_day_from
+from gateway.venue.calendar.schedule import trading_ends
+from gateway.venue.events import TRADING
 from gateway.venue.directory import Directory
 from gateway.venue.listing import Listing
-from gateway.venue.settings import Contract
+from gateway.venue.settings import Contract, Market
 
 EVERYTHING: Final = "*"
 
@@ -43,6 +49,7 @@ class Catalogue:
         self.definitions: dict[str, Definition] = {}
         self.phases: dict[str, str] = {}
         self.markets: dict[str, str] = {}  # each one's phase
+        self.hours: dict[str, list[int]] = {}
         self.settled_today: dict[str, int] = {}
         self._named: dict[str, list[str]] = {}
 
@@ -56,6 +63,7 @@ class Catalogue:
         changes.phases = _differences(self.phases, phases)
         changes.markets = _differences(self.markets, markets)
         self.mic, self.definitions, self.phases, self.markets = directory.settings.mic, definitions, phases, markets
+        self.hours = {name: _hours(segment.market, directory.day) for name, segment in directory.segments.items()}
         if changes.definitions:
             self._index()
         return changes
@@ -82,6 +90,18 @@ def names_of(definition: Definition) -> list[str]:
 
 def _differences(before: Mapping[str, object], now: Mapping[str, object]) -> dict[str, None]:
     return {key: None for key in [*before, *now] if before.get(key) != now.get(key)}
+
+
+def _hours(market: Market, today: date) -> list[int]:
+    """When today's or else the next exchange day starts, opens, closes and ends. Nothing if it is always open."""
+    hours = market.hours
+    if hours is None:
+        return []
+    day, zone = exchange_day_from(today, market.days), ZoneInfo(hours.time_zone)
+    opens = [at for at, phase in hours.changes if phase == TRADING]
+    times = [hours.changes[0][0], opens[0] if opens else hours.changes[0][0], hours.changes[-1][0]]
+    start, opening, end = [int(datetime.combine(day, at, zone).timestamp()) * SECOND for at in times]
+    return [start, opening, trading_ends(day, hours), end]
 
 
 def _define(listing: Listing) -> Definition:

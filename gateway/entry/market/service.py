@@ -19,8 +19,9 @@ from gateway.entry.market.statuses import ContractStatusInquiry, MarketStatusInq
 from gateway.entry.service import Desk, Service
 from gateway.fix import tags
 from gateway.fix.message import Message
-from gateway.venue.calendar.events import PricesFixed
-from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, Rejection, Trade
+from gateway.venue.calendar.events import ContractsChanged, PricesFixed
+from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, PhaseChanged, Trade
+from gateway.venue.supervision.events import LimitsSet
 
 BUDGET: Final = 1000  # in market data entries
 _TURN: Final = 200  # one user's share, while others wait
@@ -76,7 +77,7 @@ class MarketInformation(Service):
             self.publisher.traded(event, is_busted=False)
         elif isinstance(event, Busted):
             self.publisher.traded(event.trade, is_busted=True)
-        elif not isinstance(event, Rejection):
+        elif isinstance(event, (PhaseChanged, ContractsChanged, LimitsSet, PricesFixed, DayStarted)):
             self._is_stale = True
             self._has_new_settlements = self._has_new_settlements or isinstance(event, (PricesFixed, DayStarted))
 
@@ -126,7 +127,7 @@ class MarketInformation(Service):
         return MarketStatusInquiry(desk, message, self._catalogue)
 
     def _catch_up(self) -> None:
-        """With all that is not an order or a trade."""
+        """With the listings, their terms and their phases."""
         if not self._is_stale:
             return
         catalogue, directory = self._catalogue, self._floor.venue.directory

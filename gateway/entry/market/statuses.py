@@ -1,5 +1,6 @@
 """SecurityStatus and TradingSessionStatus."""
 
+from time import gmtime, strftime
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -9,6 +10,7 @@ from gateway.entry.market.catalogue import Catalogue, Changes
 from gateway.entry.market.inquiry import Declined, Inquiry
 from gateway.entry.service import Desk
 from gateway.fix import faults, tags
+from gateway.fix.clock import SECOND
 from gateway.fix.message import Message
 from gateway.fix.writer import Writer
 from gateway.venue.events import AUCTION, CLOSED, HALT, POST, PRE, TRADING
@@ -27,6 +29,7 @@ _OF_CONTRACTS: Final = {
 _UNKNOWN_CONTRACT: Final = 20
 _OF_MARKETS: Final = {PRE: 4, AUCTION: 4, TRADING: 2, POST: 5, HALT: 1, CLOSED: 3, _UNLISTED: 3}  # TradSesStatus
 _REJECTED: Final = 6
+_TIMES: Final = [tags.TRAD_SES_START_TIME, tags.TRAD_SES_OPEN_TIME, tags.TRAD_SES_CLOSE_TIME, tags.TRAD_SES_END_TIME]
 _SUB_IDS: Final = {PRE: 1, AUCTION: 8, TRADING: 3, POST: 5}  # TradingSessionSubID
 _QUIESCENT: Final = 7
 
@@ -138,5 +141,7 @@ class MarketStatusInquiry(_Status):
         phase = self.catalogue.markets.get(market, _UNLISTED)
         out = self.start(tags.TRADING_SESSION_STATUS)
         out.number(tags.TRAD_SES_STATUS, _OF_MARKETS[phase])
+        for tag, moment in zip(_TIMES, self.catalogue.hours.get(market, []), strict=False):
+            out.string(tag, strftime("%Y%m%d-%H:%M:%S", gmtime(moment // SECOND)))
         self.write_phase(out, tags.TRADING_SESSION_STATUS, market, phase, is_asked_for)
         return self.send()

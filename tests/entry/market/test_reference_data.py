@@ -3,7 +3,7 @@ from datetime import UTC, datetime
 import pytest
 from stdnum import isin
 
-from gateway.venue.supervision.commands import SetPhase
+from gateway.venue.supervision.commands import SetLimits, SetPhase
 from tests.entry.market.screen import DERIVATIVES, EACH_VERSION, FAR, NEAR, OPTION, SPREAD, group, request
 from tests.fix.helpers import is_in_step
 from tests.support.fix import SYMBOL, order
@@ -126,6 +126,19 @@ def test_a_subscriber_gets_the_next_days_collar(rig):
     member.ask("x", "320=a|559=4|263=1|", "560=1")
     member.send("x", "320=a|559=4|263=2|")
     member.ask("x", "320=a|559=4|263=2|", "560=1")
+
+
+def test_a_subscriber_hears_of_a_collar_that_an_operator_sets(rig):
+    member = rig.log_on("BETA2")
+    member.ask("c", f"320=a|321=0|55={SYMBOL}|263=1|", "1149=120.00")
+    rig.command(SetLimits("contract", SYMBOL, {"collar": 500}))
+    member.expect("35=d|320=a|1148=95.00|1149=105.00")
+
+
+def test_a_closed_market_tells_its_next_hours(new_rig):
+    saturday = datetime(2030, 6, 15, 10, tzinfo=UTC)
+    rig = new_rig(saturday, markets=DERIVATIVES["markets"].replace('hours = "always"', ""), settlements=[])
+    rig.log_on("ALPHA2").ask("g", "335=g|263=0|", "340=3|341=20300617-05:45:00|342=20300617-06:00:00|344=20300617-16:00:00|345=20300617-16:30:00")
 
 
 def test_subscriptions_to_a_product_follow_its_listing(new_rig):
