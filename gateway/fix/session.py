@@ -93,6 +93,7 @@ class Session:
     def log_on(self, link: Link, message: Message, verdict: Verdict, unsent: Unsent) -> None:
         """The Logon has passed authentication, so even a refusal takes a sequence number."""
         self.disconnect("the user logged on again")
+        self.received += 1
         self.link = link
         self.stream.direct_to(link)
         self._answer_logon(message, verdict, unsent)

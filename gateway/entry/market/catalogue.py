@@ -8,8 +8,8 @@ from zoneinfo import ZoneInfo
 from gateway.fix.clock import SECOND
 from gateway.venue.calendar.days import exchange_day_from
 from gateway.venue.calendar.schedule import trading_ends
-from gateway.venue.events import TRADING
 from gateway.venue.directory import Directory
+from gateway.venue.events import TRADING
 from gateway.venue.listing import Listing
 from gateway.venue.settings import Contract, Market
 

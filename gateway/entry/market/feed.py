@@ -118,7 +118,7 @@ class _Side:
             return dict.fromkeys(self.shown)
         before, implied = self._implied, now.implied(self._buys)
         self._implied = implied
-        if touched is not None:
+        if touched is not None and now.listing.visibility == "depth":  # otherwise a level that goes uncovers another
             prices = touched if implied == before else touched | {each[0] for each in (before, implied) if each}
             if not prices or not self._depth or len(self.shown) + len(prices) <= self._depth:
                 return {price: now.level(self._buys, price) for price in prices}

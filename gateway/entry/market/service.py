@@ -20,7 +20,7 @@ from gateway.entry.service import Desk, Service
 from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.venue.calendar.events import ContractsChanged, PricesFixed
-from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, PhaseChanged, Trade
+from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, PhaseChanged, Trade, TradePublished
 from gateway.venue.supervision.events import LimitsSet
 
 BUDGET: Final = 1000  # in market data entries
@@ -74,9 +74,13 @@ class MarketInformation(Service):
         if isinstance(event, OrderEvent):
             self.publisher.order_changed(event)
         elif isinstance(event, Trade):
-            self.publisher.traded(event, is_busted=False)
+            if not event.publish_at:
+                self.publisher.traded(event, is_busted=False)
+        elif isinstance(event, TradePublished):
+            self.publisher.traded(event.trade, is_busted=False)
         elif isinstance(event, Busted):
-            self.publisher.traded(event.trade, is_busted=True)
+            if event.trade.publish_at <= self._floor.venue.time:
+                self.publisher.traded(event.trade, is_busted=True)
         elif isinstance(event, (PhaseChanged, ContractsChanged, LimitsSet, PricesFixed, DayStarted)):
             self._is_stale = True
             self._has_new_settlements = self._has_new_settlements or isinstance(event, (PricesFixed, DayStarted))

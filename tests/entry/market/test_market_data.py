@@ -1,11 +1,14 @@
 import pytest
 
 from gateway.entry.market.service import MarketInformation
+from gateway.venue.events import TradePublished
 from gateway.venue.supervision.commands import SetPhase
 from tests.entry.market.screen import DERIVATIVES, EACH_VERSION, FAR, NEAR, SPREAD, Screen, brief, entries, request
 from tests.fix.helpers import UNTHROTTLED, is_in_step, knock, outline, place
 from tests.support.fix import SYMBOL, cancel, order
-from tests.support.folders import OTHER_SYMBOL, USERS
+from tests.support.folders import OTHER_SYMBOL, USERS, write_folder
+from tests.support.rig import Rig
+from tests.trading.floor import MARCH, derivatives, permissive_rulebook
 from tests.venue.helpers import market
 from tests.venue.steering import bust
 
@@ -142,6 +145,41 @@ def test_what_is_hidden_does_not_show(new_rig):
     trader.ask("D", order("stop", "buy", 1, 0, symbol=NEAR).replace("40=2|44=0", "40=3|99=105"), "150=0")
     assert is_in_step(watcher)
     watcher.ask("V", request("again", symbols=[NEAR]), "268=0")
+
+
+@pytest.mark.parametrize(
+    ("visibility", "first", "then"),
+    [
+        ("depth", ["new 1 100.00x10", "new 1 101.00x1"], ["delete 1 100.00"]),
+        ("best", ["new 1 100.00x10"], ["delete 1 100.00", "new 1 101.00x1"]),
+        ("none", [], []),
+    ],
+)
+def test_a_market_shows_no_more_than_its_rulebook_lets_it(new_rig, tmp_path, visibility, first, then):
+    rig = derivatives(new_rig, [MARCH], rulebook=permissive_rulebook(tmp_path, f'visibility = "{visibility}"'))
+    trader, watcher = rig.log_on("BETA1"), rig.log_on("ALPHA1")
+    watcher.ask("V", request(symbols=[MARCH]), "35=W")
+    enter(trader, "sell 30 100", symbol=MARCH, more="111=10|")
+    enter(trader, "sell 1 101", symbol=MARCH)
+    assert news(watcher) == first
+    enter(trader, "buy 20 100", symbol=MARCH)
+    assert news(watcher) == []
+    enter(trader, "buy 10 100", symbol=MARCH)
+    assert news(watcher) == then
+
+
+def test_a_deferred_trade_shows_only_once_it_is_published(tmp_path):
+    rig = Rig(write_folder(tmp_path))
+    venue, trader, watcher = rig.engine.core.venue, rig.log_on("BETA1"), rig.log_on("ALPHA1")
+    venue.directory.listings[SYMBOL].deferred_from, venue.directory.listings[SYMBOL].deferral = 5, 60 * 10**9
+    watcher.ask("V", request(kinds="27B"), "35=W")
+    enter(trader, "buy 5 99", "sell 5 99", "buy 6 101", "sell 6 101")
+    bust(rig, 2)
+    assert news(watcher) == []
+    venue.publish(TradePublished(venue.trades.get(1)))
+    rig.wait(0)
+    assert news(watcher) == ["new 2 99.00x5", "new 7 99.00", "new B x5"]
+    rig.kill()
 
 
 @pytest.mark.parametrize(

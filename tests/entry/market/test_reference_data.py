@@ -138,7 +138,11 @@ def test_a_subscriber_hears_of_a_collar_that_an_operator_sets(rig):
 def test_a_closed_market_tells_its_next_hours(new_rig):
     saturday = datetime(2030, 6, 15, 10, tzinfo=UTC)
     rig = new_rig(saturday, markets=DERIVATIVES["markets"].replace('hours = "always"', ""), settlements=[])
-    rig.log_on("ALPHA2").ask("g", "335=g|263=0|", "340=3|341=20300617-05:45:00|342=20300617-06:00:00|344=20300617-16:00:00|345=20300617-16:30:00")
+    rig.log_on("ALPHA2").ask(
+        "g",
+        "335=g|263=0|",
+        "340=3|341=20300617-05:45:00|342=20300617-06:00:00|344=20300617-16:00:00|345=20300617-16:30:00",
+    )
 
 
 def test_subscriptions_to_a_product_follow_its_listing(new_rig):
