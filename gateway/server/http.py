@@ -9,7 +9,7 @@ from functools import partial
 from ipaddress import ip_address
 
 from aiohttp import web
-from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry, generate_latest
+from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, CollectorRegistry
 
 from gateway.folder.model import Address
 from gateway.server.api.action import Site
@@ -18,6 +18,7 @@ from gateway.server.api.token_file import TokenFile, write_token_file
 from gateway.server.web import actions, logins
 from gateway.server.web.door import Door
 from gateway.server.web.guard import GUARD, SITE, Guard, add_headers, guard_request, public
+from monitoring.metrics import exposition
 
 # aiohttp logs a malformed request with its bytes, which may hold a token. The guard logs our own faults.
 _SILENT = logging.Logger("http", logging.CRITICAL + 1)
@@ -62,7 +63,7 @@ def _probes(registry: CollectorRegistry, is_ready: Callable[[], bool]) -> list[w
 
     @public
     async def metrics(_: web.Request) -> web.Response:
-        return web.Response(body=generate_latest(registry), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
+        return web.Response(body=await exposition(registry), headers={"Content-Type": CONTENT_TYPE_PLAIN_0_0_4})
 
     return [web.get("/healthz", healthz), web.get("/readyz", readyz), web.get("/metrics", metrics)]
 
