@@ -18,7 +18,6 @@ from gateway.journal.reading import location_of, own_journal
 from gateway.journal.snapshot_job import take_snapshot
 from gateway.journal.store import START, Location
 from gateway.replay import Replay
-from gateway.venue.restore import resting_orders
 from tests.support.fix import order
 from tests.support.rig import Rig
 
@@ -149,31 +148,6 @@ def flip(path, offset):
 
 def set_version(path, version):
     overwrite(path, 0, summed(path.read_bytes()[:12] + struct.pack("<I", version)))
-
-
-def recovered(data, uses_snapshots=True):
-    """The state that a start would find, in a form that compares."""
-    store = FileStore(Location(data))
-    if not uses_snapshots:
-        store.snapshots = list
-    state = recovery.recover(store).state
-    directory, register = state.venue.directory, state.venue.register
-    described = {
-        "place": (state.position, state.sessions_reset_at, directory.day, directory.settings),
-        "counters": (register.last_event, register.last_order, register.last_trade),
-        "numbers": state.numbers,
-        "orders": list(resting_orders(state.venue)),
-        "sent": {
-            user: (chain.epoch, chain.last, chain.links, chain.mark_numbers, chain.mark_positions)
-            for user, chain in state.sent.chains.items()
-        },
-        "traders": {
-            name: (set(trader.live), set(trader.tethered), set(struct.iter_unpack("<qq", trader.spent.dump())))
-            for name, trader in directory.traders.items()
-        },
-    }
-    register.discard_all()
-    return described
 
 
 def start_and_replay(data):

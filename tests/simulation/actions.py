@@ -1,14 +1,16 @@
 """All that can happen in the simulation. To add a kind of action, write a function here and give it a weight.
 
 An action takes the world while the venue runs. It draws only from `world.random`, and may crash at any disk call.
-If it brings the members a new kind of report, `Trader.hear` must learn it.
+If it brings the members a new kind of report in the power market, `Trader.hear` must learn it.
 """
 
 from contextlib import suppress
 
-from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.recovery import discard, recover
+from gateway.journal.snapshots import snapshot_parts
 from tests.journal.files import snapshots
 from tests.simulation.poison import POISON
+from tests.simulation.states import check_same
 from tests.simulation.world import SECOND
 from tests.support.fix import ALGO, SYMBOL, cancel, order, replace, stamp
 from tests.support.folders import OTHER_SYMBOL
@@ -17,21 +19,16 @@ ACTIONS = {}
 SIDES = {"1": "buy", "2": "sell"}
 
 
-def action(weight):
+def action(weight, needs_derivatives=False):
     def register(function):
-        ACTIONS[function] = weight
+        ACTIONS[function] = weight, needs_derivatives
         return function
 
     return register
 
 
-def some(world, things):
-    """One of them in a list, or none."""
-    return world.random.sample(things, min(len(things), 1))
-
-
 def someone_online(world):
-    return some(world, [member for member in world.members if member.is_online and not member.is_leaving])
+    return world.some(world.online())
 
 
 def request(member, name, kind, body):
@@ -70,7 +67,7 @@ def enter_orders(world):
 def change_an_order(world):
     random = world.random
     for member in someone_online(world):
-        for target in some(world, member.trader.live_orders()):
+        for target in world.some(member.trader.live_orders()):
             if random.random() < 0.3:
                 pull(member, target)
                 continue
@@ -82,7 +79,7 @@ def change_an_order(world):
 @action(4)
 def retry_a_request(world):
     for member in someone_online(world):
-        for name in some(world, list(member.trader.requests)[-5:]):
+        for name in world.some(list(member.trader.requests)[-5:]):
             retry(member, name)
 
 
@@ -133,7 +130,7 @@ def turn_of_the_loop(world):
             world.read(line, random.choice([random.randint(1, 200), 4096, 4096]))
         if line.is_cut and random.random() < 0.5:
             world.notice_cut(line)
-    world.commit()
+    world.advance()
     for line in world.lines:
         line.deliver(random.choice([None, None, None, 0, 1]))
 
@@ -141,14 +138,14 @@ def turn_of_the_loop(world):
 @action(3)
 def spoil_a_frame(world):
     """It comes twice, or never, or with a wrong checksum."""
-    for line in some(world, [line for line in world.lines if line.to_venue and line.to_venue[-1].startswith(b"8=FIX")]):
+    for line in world.some([line for line in world.lines if line.to_venue and line.to_venue[-1].startswith(b"8=FIX")]):
         frame = line.to_venue.pop()
         line.to_venue += world.random.choice([[frame, frame], [], [frame.replace(b"56=VENUE", b"56=VENUS")]])
 
 
 @action(2)
 def lose_a_line(world):
-    for line in some(world, [line for line in world.lines if not line.is_cut]):
+    for line in world.some([line for line in world.lines if not line.is_cut]):
         line.member.hang_up()
 
 
@@ -190,12 +187,22 @@ def stop_cleanly(world):
 
 @action(1.5)
 def snapshot(world):
-    with suppress(OSError):  # it fails in a process of its own
-        take_snapshot(world.data, world.journal.position)
+    """Of the live state, as the server takes it. It must equal what was recovered before it, and what is after."""
+    live = world.engine.state()
+    compare_with_recovery(world, live, "the journal")
+    with suppress(OSError):  # its failure does not stop the venue
+        world.store.write_snapshot(live.position, snapshot_parts(live))
+        compare_with_recovery(world, live, "a snapshot")
         world.met["snapshot"] += 1
+
+
+def compare_with_recovery(world, live, what):
+    recovered = recover(world.store).state
+    check_same(live, recovered, what)
+    discard(recovered)
 
 
 @action(0.3)
 def damage_a_snapshot(world):
-    for path in some(world, snapshots(world.data)):
+    for path in world.some(snapshots(world.data)):
         path.write_bytes(path.read_bytes()[: int(path.stat().st_size * world.random.random())])

@@ -1,69 +1,109 @@
 """What must hold in the end. `Trader`, `Member` and `Tap` check each message as it passes."""
 
-from collections import defaultdict
+from collections import Counter
+from decimal import Decimal
 
-from gateway.journal.records import decode_batch
-from gateway.journal.segment_reader import SegmentReader
+from gateway.journal.recovery import discard, recover
 from gateway.replay import Replay
 from gateway.venue import events
-from tests.journal.files import recovered
+from gateway.venue.supervision.events import FillBusted
 from tests.simulation.actions import pull, retry
+from tests.simulation.states import check_same
+from tests.simulation.trader import Fill
+
+ORDER_KINDS = {events.EXPIRED: "expiry", events.WITHDRAWN: "withdrawal", events.TRIGGERED: "stop"}
+TRADE_KINDS = {events.CONTINUOUS: "fill", events.UNCROSSING: "auction trade", events.REGISTERED: "registered trade"}
 
 
 def wind_up(world):
     """Every request gets its answer. Each order that a member holds to be live must then be there to cancel."""
     world.reconnect(world.members)
-    for member in world.members:
+    for member in world.traders:
         for name in list(member.trader.unanswered):
             if not member.is_online:
                 world.reconnect([member])
             retry(member, name)
             world.calm_down()
     world.reconnect([member for member in world.members if not member.is_online])
-    for member in world.members:
+    for member in world.traders:
         for target in member.trader.live_orders():
             pull(member, target)
     world.calm_down()
-    for member in world.members:
+    for member in world.traders:
         assert not member.trader.unanswered, f"never answered: {list(member.trader.unanswered)}"
         assert not member.trader.live_orders(), f"acknowledged, and gone: {member.trader.live_orders()}"
 
 
 def check(world):
-    traders = [member.trader for member in world.members]
-    reader = SegmentReader(world.data)
-    batches = [decode_batch(record) for _, record in reader.scan()]
-    happened = [event for batch in batches for step in batch.steps for event in step.events]
+    traders, batches, happened = [member.trader for member in world.traders], world.batches(), world.events()
     order_events = [event for event in happened if isinstance(event, events.OrderEvent)]
-    _check_trades(traders, order_events)
-    _check_orders(traders, order_events)
-    assert recovered(world.data) == recovered(world.data, uses_snapshots=False), "a snapshot differs from its records"
+    trades = [event for event in happened if isinstance(event, events.Trade)]
+    busts = [event.trade for event in happened if isinstance(event, events.Busted)]
+    _check_told(trades, {trader.user: trader.fills for trader in traders}, "fills")
+    _check_told(busts, {trader.user: trader.busts for trader in traders}, "busts")
+    _check_orders(traders, happened)
+    for watcher in (member.trader for member in world.watchers):
+        owed = {event.number for event in order_events if event.terms.member == watcher.member}
+        assert {watcher.executions.count(number) for number in owed} <= {1}, "a drop copy was lost or doubled"
+    assert [trade.id for trade in trades] == list(range(1, len(trades) + 1)), "trade ids have a gap"
+    for landmarks in ([batch.day for batch in batches], [batch.last_trade for batch in batches]):
+        assert landmarks == sorted(landmarks), "readers could not bisect this journal"
+    _check_recovery(world)
     replay = Replay()
     for batch in batches:
         assert (difference := replay.difference(batch)) is None, f"on replay {difference}"
-    world.met.update(type(step.input).__name__ for batch in batches for step in batch.steps)
-    world.met["fill"] += sum(len(trader.fills) for trader in traders)
-    world.met["expiry"] += sum(event.kind == events.EXPIRED for event in order_events)
-    world.met["withdrawal"] += sum(event.kind == events.WITHDRAWN for event in order_events)
-    world.met["roll-over"] += reader.count() - 1
-    world.met["torn tail"] += len(list(reader.folder.glob("*.torn")))
+    _count(world, batches, happened)
 
 
-def _check_trades(traders, order_events):
-    sides = defaultdict(list)
-    for trader in traders:
-        for fill in trader.fills:
-            sides[fill.trade].append(fill)
-    for fills in sides.values():
-        assert sorted(fills) == [fills[0]._replace(side=side) for side in "12"], f"not one buyer, one seller: {fills}"
-    stored = {event.fill.trade_id: event.fill.quantity for event in order_events if event.fill is not None}
-    assert stored == {trade: fills[0].quantity for trade, fills in sides.items()}, "the journal has other trades"
+def _check_told(trades, heard, what):
+    """Both sides of each trade, once, and nothing else."""
+    owed = Counter(
+        (side.terms.user, Fill(trade.id, code, trade.symbol, Decimal(trade.price) / 10**6, trade.quantity))
+        for trade in trades
+        for code, side in (("1", trade.buyer), ("2", trade.seller))
+    )
+    seen = Counter((user, fill) for user, fills in heard.items() for fill in fills)
+    assert seen == owed, f"{what} never seen: {list(owed - seen)}; seen too often: {list(seen - owed)}"
 
 
-def _check_orders(traders, order_events):
+def _check_orders(traders, happened):
     executions = [number for trader in traders for number in trader.executions]
     assert len(executions) == len(set(executions)), "an ExecID was seen twice"
-    assert {event.number for event in order_events} <= set(executions), "a report never arrived"
-    known = {(trader.user, key): order.filled for trader in traders for key, order in trader.orders.items()}
-    stored = {(event.terms.user, event.order_id): event.filled for event in order_events}
-    assert stored == known, "the journal has other orders"
+    reported = [event for event in happened if isinstance(event, events.OrderEvent | FillBusted) and _is_told(event)]
+    lost = [event for event in reported if event.number not in executions]
+    assert not lost, f"a report never arrived: {lost[0]}"
+    orders = [event.order if isinstance(event, FillBusted) else event for event in reported]
+    stored = {(order.terms.user, order.order_id): order.filled for order in orders if order.order_id}
+    known = {(trader.user, key): filled for trader in traders for key, filled in trader.filled.items()}
+    assert stored.items() <= known.items(), f"members know other orders than {stored.items() - known.items()}"
+    entered = {event.order_id for event in happened if isinstance(event, events.OrderEvent)}
+    assert {order_id for _, order_id in known} <= entered, "an acknowledged order is not in the journal"
+
+
+def _is_told(event):
+    """A quote is acknowledged as a whole, and a stop that trades at once shows only its fills."""
+    if isinstance(event, FillBusted) or event.fill is not None:
+        return True
+    return not event.terms.instructions.is_quote and event.kind != events.TRIGGERED
+
+
+def _check_recovery(world):
+    live = world.engine.state()
+    for what in ("the newest snapshot and what follows", "the records alone"):
+        recovered = recover(world.store).state
+        check_same(live, recovered, what)
+        discard(recovered)
+        world.store.snapshots = list
+
+
+def _count(world, batches, happened):
+    met, segments = world.met, world.store.segments
+    met.update(type(step.input).__name__ for batch in batches for step in batch.steps)
+    for event in happened:
+        if isinstance(event, events.OrderEvent):
+            met[ORDER_KINDS.get(event.kind, "order event")] += 1
+            met["quote fill"] += event.fill is not None and event.terms.instructions.is_quote
+        elif isinstance(event, events.Trade):
+            met["spread trade" if event.match else TRADE_KINDS[event.kind]] += 1
+    met["roll-over"] += segments.count() - 1
+    met["torn tail"] += len(list(segments.folder.glob("*.torn")))

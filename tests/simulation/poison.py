@@ -8,12 +8,16 @@ _CODE = "POISON00000000000000"
 POISON = f"453=1|448={_CODE}|447=N|452=3|"
 
 
+class Poisoned(RuntimeError):
+    pass
+
+
 def poisoned():
     is_valid = lei.is_valid
 
     def check(code):
         if code == _CODE:
-            raise RuntimeError(f"cannot check {code}")
+            raise Poisoned(f"cannot check {code}")
         return is_valid(code)
 
     return patch.object(lei, "is_valid", check)

@@ -4,8 +4,11 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+from tests.simulation.venues import is_derivative
+
 NEW, CANCELLED, REPLACED, REJECTED, EXPIRED = "0", "4", "5", "8", "C"
 FILLS = {"1", "2", "F"}
+WITHHELD, REACTIVATED = "9", "D"
 
 
 @dataclass
@@ -28,6 +31,26 @@ class Fill(NamedTuple):
     quantity: int
 
 
+def trade_of(report):
+    return int(report.get(1003) or report.get(880) or report.get(527) or report[198])
+
+
+def fill_of(report):
+    return Fill(trade_of(report), report[54], report[55], Decimal(report[31]), int(report[32]))
+
+
+class Watcher:
+    """A drop-copy user."""
+
+    def __init__(self, member):
+        self.member = member
+        self.executions = []
+
+    def hear(self, message):
+        if message[35] == "8" and message[37] != "NONE":
+            self.executions.append(int(message[17]))
+
+
 class Trader:
     def __init__(self, user, cancels_on_disconnect):
         self.user = user
@@ -35,6 +58,8 @@ class Trader:
         self.unanswered = {}  # their ClOrdIDs, in order
         self.orders = {}  # by OrderID
         self.fills = []
+        self.busts = []
+        self.filled = {}  # by OrderID, in every market
         self.executions = []
         self._cancels_on_disconnect = cancels_on_disconnect
         self._carried_out = set()
@@ -56,9 +81,14 @@ class Trader:
         elif message[35] == "3":
             assert "SendingTime" in message[58], f"{self.user} sent nothing to earn {message}"
         elif message[35] in ("9", "j"):
-            self.unanswered.pop(message.get(11) or message[379], None)
+            self.unanswered.pop(message.get(11) or message.get(379), None)
+        elif message[35] == "AE" and message[573] == "0" and message.get(487, "0") == "0":
+            self.fills.append(fill_of(message))
         elif message[35] == "8" and (message[150] == "I" or message.get(20) == "3"):
-            assert message[11] in self._carried_out, f"the status of a request that was never carried out: {message}"
+            is_known = message.get(11) in self._carried_out or message.get(11) not in self.requests
+            assert is_known, f"the status of a request that was never carried out: {message}"
+        elif message[35] == "8" and is_derivative(message[55]):
+            self._follow_derivative(message)
         elif message[35] == "8":
             self.executions.append(int(message[17]))
             if message[150] in (NEW, REPLACED, REJECTED) or 41 in message:
@@ -79,11 +109,27 @@ class Trader:
         elif kind in FILLS:
             self._fill(order, report)
         else:
-            assert kind in (CANCELLED, EXPIRED), report
+            assert kind in (CANCELLED, EXPIRED, WITHHELD, REACTIVATED), report
         left = 0 if kind in (CANCELLED, EXPIRED) else order.quantity - order.filled
         assert left >= 0, f"{order} is overfilled"
         report.check(f"38={order.quantity}|14={order.filled}|151={left}")
-        order.is_live = left > 0
+        order.is_live, self.filled[order_id] = left > 0, order.filled
+
+    def _follow_derivative(self, report):
+        """Only the fills and their sum, as quotes, operators and stops change these orders in many ways."""
+        self.executions.append(int(report[17]))
+        is_bust, leg_or_spread = report[150] == "H" or report.get(20) == "1", report.get(442)
+        if is_bust:
+            self.busts.append(fill_of(report))
+        elif 32 in report and leg_or_spread != "3":
+            self.fills.append(fill_of(report))
+        if report[37].isdigit() and int(report[37]):
+            order_id, filled = int(report[37]), int(report[14])
+            if not is_bust:
+                change = 0 if leg_or_spread == "2" else int(report.get(32, 0))
+                assert filled == self.filled.get(order_id, 0) + change, f"the fills do not add up to {report}"
+            assert int(report[151]) in (0, int(report[38]) - filled), report
+            self.filled[order_id] = filled
 
     def _restate(self, order, report):
         name = order.name = report[11]
@@ -94,8 +140,8 @@ class Trader:
         order.is_tethered = self._cancels_on_disconnect or "18" in asked
 
     def _fill(self, order, report):
-        trade = report.get(880) or report.get(527) or report[198]
-        fill = Fill(int(trade), order.side, order.symbol, Decimal(report[31]), int(report[32]))
+        fill = fill_of(report)
+        assert (fill.side, fill.symbol) == (order.side, order.symbol), (order, report)
         assert fill.price <= order.price if order.side == "1" else fill.price >= order.price, (order, report)
         order.filled += fill.quantity
         self.fills.append(fill)

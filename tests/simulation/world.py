@@ -1,5 +1,6 @@
 """The real engine and journal, with their members, clocks and disk. It drives them as the server does."""
 
+import itertools
 from collections import Counter
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -7,29 +8,49 @@ from datetime import UTC, datetime
 from gateway.engine import Engine
 from gateway.errors import UserError
 from gateway.fix.logon import Verdict
+from gateway.journal.file_store import FileStore
 from gateway.journal.journal import open_files
+from gateway.journal.records import decode_batch
+from gateway.journal.store import START, Location
 from tests.simulation.disk import Crash
 from tests.simulation.line import Line, Tap
 from tests.simulation.member import Member
-from tests.simulation.trader import Trader
+from tests.simulation.poison import Poisoned
+from tests.simulation.trader import Trader, Watcher
 
 SECOND = 10**9
-START = datetime(2030, 6, 12, 21, 55, tzinfo=UTC)  # five minutes before the trading day ends
+
+
+class StrictEngine(Engine):
+    def _recover_from(self, failure, user):
+        if not isinstance(failure.__cause__, Poisoned):
+            raise failure
+        super()._recover_from(failure, user)
 
 
 class World:
-    def __init__(self, data, settings, random, disk):
+    def __init__(self, data, settings, start, random, disk):
         self.data, self.settings, self.random, self.disk = data, settings, random, disk
-        self.time, self.steady = int(START.timestamp()) * SECOND, SECOND
-        self.members = [
+        self.time, self.steady = int(start.timestamp()) * SECOND, SECOND
+        users = [user for user in settings.users if user.role == "trader"]
+        self.traders = [
             Member(user.name, user.fix, Trader(user.name, user.cancel_on_disconnect), self.now)
-            for user in random.sample(settings.users, random.randint(3, len(settings.users)))
+            for user in random.sample(users, random.randint(3, len(users)))
         ]
+        self.watchers = [
+            Member(user.name, user.fix, Watcher(user.member), self.now)
+            for user in settings.users
+            if user.role == "drop-copy" and random.random() < 0.4
+        ]
+        self.members = self.traders + self.watchers
+        self.store = FileStore(Location(data))
         self.lines = []
         self.tap = Tap()
         self.met = Counter()  # what happened, so that a test can tell that the seeds reach it
         self.journal = self.engine = None
         self._segment_bytes = random.choice([4 << 10, 16 << 10, 64 << 10])
+        self._lag = random.choice([0, 0.4])  # how often a commit is not done when asked, as on a database
+        self._names = (f"n{number}" for number in itertools.count())
 
     def now(self):
         return datetime.fromtimestamp(self.time / SECOND, UTC)
@@ -38,12 +59,30 @@ class World:
         self.time += int(seconds * SECOND)
         self.steady += int(seconds * SECOND)
 
+    def some(self, things, count=1):
+        """In a list, which is shorter if there are too few."""
+        return self.random.sample(things, min(len(things), count))
+
+    def online(self):
+        return [member for member in self.traders if member.is_online and not member.is_leaving]
+
+    def new_name(self):
+        return next(self._names)
+
+    def batches(self):
+        return [decode_batch(record) for _, record in self.store.after(START)]
+
+    def events(self):
+        return [event for batch in self.batches() for step in batch.steps for event in step.events]
+
     # The process
 
     def start(self):
         self.journal = open_files(self.data, True, self._segment_bytes, snapshot_bytes=1 << 60)
-        self.engine = Engine(self.journal, lambda: (self.time, self.steady))
-        self.engine.start(self.settings)
+        poll = self.journal.poll
+        self.journal.poll = lambda: self.random.random() >= self._lag and poll()
+        self.engine = StrictEngine(self.journal, lambda: (self.time, self.steady))
+        self.engine.start(self.settings, withdraws_orphans=True)
 
     def kill(self):
         """What is on the wire may still arrive."""
@@ -92,9 +131,13 @@ class World:
         self.engine.drop(line.link, "the peer closed the connection")
         self.lines.remove(line)
 
-    def commit(self):
+    def advance(self):
+        self.deliver(self.engine.advance())
+        self.met["batch in flight"] += self.engine.is_waiting
+
+    def deliver(self, deliveries):
         lines = {line.link: line for line in self.lines}
-        for link, output, closes in self.engine.commit():
+        for link, output, closes in deliveries:
             if link in lines:
                 lines[link].outbox.add(output)
                 lines[link].is_closed |= closes
@@ -111,10 +154,12 @@ class World:
                 self.read(line)
                 if line.is_cut:
                     self.notice_cut(line)
-            self.commit()
+            self.deliver(self.engine.commit())
             for line in self.lines:
                 line.deliver()
-            if not any(line.to_venue or line.outbox or line.is_cut for line in self.lines):
+            if not self.engine.has_more_work and not any(
+                line.to_venue or line.outbox or line.is_cut for line in self.lines
+            ):
                 return
         raise AssertionError("the venue and its members never stop talking")
 

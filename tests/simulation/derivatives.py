@@ -1,0 +1,96 @@
+"""Actions in the derivatives market: every kind of order, quotes, trades off the book, and members' own requests."""
+
+from tests.simulation.actions import action, someone_online
+from tests.simulation.venues import FUTURES, MARCH, MONTHS, OPTION, SPREADS, is_derivative
+from tests.support.fix import ALGO, cancel, order, replace, stamp
+
+
+def live_orders(world, user=None):
+    """From the venue itself: members do not follow these closely enough to name them."""
+    orders = world.engine.core.venue.register.live.values()
+    return [each for each in orders if is_derivative(each.terms.symbol) and user in (None, each.terms.user)]
+
+
+def contract_and_price(random):
+    symbol = random.choice([MARCH, MARCH, *MONTHS, *FUTURES, *SPREADS, OPTION])
+    return symbol, random.randint(-2, 2) + (0 if symbol in SPREADS else 100)
+
+
+def send(member, kind, body):
+    member.send(kind, body.replace("60=NOW", f"60={stamp(member.now())}"))
+
+
+@action(30, needs_derivatives=True)
+def enter_any_orders(world):
+    random = world.random
+    for member in someone_online(world):
+        for _ in range(random.randint(1, 3)):
+            (symbol, price), side = contract_and_price(random), random.choice(["buy", "sell"])
+            more = random.choice(["", "", "59=1|", "59=1|", "59=3|", "18=S|", "18=o|", "77=C|", "20003=5001|", "1=A2|"])
+            if member.version == "FIXT.1.1":
+                more += random.choice(["", ALGO, f"2362=X|2964={random.randint(1, 3)}|"])
+            limit, stop = f"40=2|44={price}|", f"99={price + (1 if side == 'buy' else -1)}|"
+            kind = random.choices([limit, "40=1|", f"40=3|{stop}", limit + stop], [8, 1, 1, 1])[0]
+            body = order(world.new_name(), side, random.randint(1, 9), price, more, symbol)
+            send(member, "D", body.replace(limit, kind))
+
+
+@action(6, needs_derivatives=True)
+def change_any_order(world):
+    random = world.random
+    for member in someone_online(world):
+        for target in world.some(live_orders(world, member.user)):
+            names, symbol = (target.client_id, world.new_name()), target.terms.symbol
+            side, price = "buy" if target.buys else "sell", random.randint(-2, 2) + (0 if symbol in SPREADS else 100)
+            if random.random() < 0.3:
+                send(member, "F", cancel(*names, side, symbol))
+            else:
+                more = random.choice(["", "59=1|", "18=S|"])
+                send(member, "G", replace(*names, side, random.randint(1, 9), price, more, symbol))
+
+
+@action(6, needs_derivatives=True)
+def quote(world):
+    random = world.random
+    for member in someone_online(world):
+        (symbol, price), name = contract_and_price(random), world.new_name()
+        if random.random() < 0.75:
+            sizes = f"134={random.randint(0, 5)}|135={random.randint(1, 5)}|"
+            send(member, "S", f"117={name}|55={symbol}|132={price}|133={price + random.randint(1, 2)}|{sizes}")
+        else:
+            send(member, "Z", f"117={name}|298=4|{random.choice(['', '18=S|', '18=q|'])}")
+
+
+@action(3, needs_derivatives=True)
+def report_a_trade(world):
+    """Few terms, so that the two members' reports often match."""
+    for member in world.some([each for each in world.online() if each.version != "FIX.4.2"], 2):
+        side, other = (1, "BETA") if member.user.startswith("ALPHA") else (2, "ALPHA")
+        terms = f"55={MARCH}|32={world.random.choice([5, 5, 6])}|31=100|75={member.now():%Y%m%d}|60=NOW|"
+        sides = f"552=1|54={side}|37=NONE|453=1|448={other}|447=D|452=17|"
+        send(member, "AE", f"571={world.new_name()}|487=0|856=0|570=N|{terms}{sides}")
+
+
+@action(4, needs_derivatives=True)
+def ask_in_words(world):
+    random = world.random
+    for member in someone_online(world):
+        words = [
+            *("trades", "positions", "usage", f"kill user={member.user}", *[f"release user={member.user}"] * 2),
+            *(f"{act} symbol={MARCH}" for act in ("cancel", "withhold", "reactivate")),
+            *(f"limits {limit}" for limit in ("size=7", "position=12", "size=none position=none")),
+        ]
+        send(member, "B", f"148={random.choice(words)}|33=1|58=-|")
+
+
+@action(1, needs_derivatives=True)
+def ask_for_all_orders(world):
+    for member in world.some([each for each in world.online() if each.version != "FIX.4.2"]):
+        send(member, "AF", f"584={world.new_name()}|585=7|")
+
+
+@action(2, needs_derivatives=True)
+def subscribe_to_prices(world):
+    for member in someone_online(world):
+        entries = f"267=3|269=0|269=1|269=2|146=1|55={contract_and_price(world.random)[0]}|"
+        send(member, "V", f"262={world.new_name()}|263=1|264={world.random.choice([0, 1])}|265=1|{entries}")

@@ -1,0 +1,128 @@
+"""What market supervision and the clearing members do. Many of their commands are refused, as they should be."""
+
+from contextlib import suppress
+
+from msgspec.structs import replace
+
+from gateway.venue.clearing import commands as clearing
+from gateway.venue.events import PHASES, OrderEvent, Trade
+from gateway.venue.refusal import Refusal
+from gateway.venue.settings import Settlement
+from gateway.venue.supervision import commands as supervision
+from tests.simulation.actions import action
+from tests.simulation.derivatives import contract_and_price, live_orders
+from tests.simulation.venues import FUTURES, MARCH, MONTHS, USERS, is_derivative
+
+MEMBERS = ("ALPHA", "BETA")
+UNIT = 1_000_000
+
+
+def command_one_of(world, *commands):
+    command = world.random.choice(commands)
+    with suppress(Refusal):
+        world.engine.command("operator", "a drill", command)
+        world.met[type(command).__name__] += 1
+
+
+@action(3, needs_derivatives=True)
+def change_a_phase(world):
+    random = world.random
+    target = random.choice(["futures", "futures", MARCH, "power", supervision.VENUE])
+    phase = random.choice([*PHASES, "auction", *["trading", supervision.SCHEDULED] * 4])
+    change = supervision.SetPhase(target, phase, withholds=phase == "halt" and random.random() < 0.5)
+    command_one_of(world, change, change, change, supervision.Resume(target))
+
+
+@action(4, needs_derivatives=True)
+def steer_a_member(world):
+    random = world.random
+    user = random.choice(list(USERS))
+    member = user.rstrip("0123456789")
+    scope = random.choice([{}, {"user": user}, {"algo": "7001"}])
+    command_one_of(
+        world,
+        supervision.Kill(member, **(scope or {"user": user})),
+        supervision.Release(member, **scope),
+        supervision.Disconnect(user),
+        supervision.Announce("Notice", "A drill.", (member,)),
+        supervision.SetLimits("member", member, random.choice([{}, {"max_order_value": 500_000 * UNIT}])),
+        supervision.SetLimits("contract", MARCH, random.choice([{}, {"collar": 100}])),
+        supervision.Allow(member, random.choice(supervision.WAIVABLE), MARCH),
+        supervision.Disallow(random.randint(1, 2)),
+    )
+
+
+@action(3, needs_derivatives=True)
+def act_on_behalf(world):
+    random = world.random
+    (symbol, price), lots = contract_and_price(random), random.randint(1, 9)
+    commands = [supervision.EnterOrder(random.choice(world.traders).user, symbol, lots < 5, lots, price * UNIT)]
+    for target in world.some(live_orders(world)):
+        commands += [supervision.CancelOrder(target.id), supervision.ChangeOrder(target.id, quantity=lots)]
+        commands.append(supervision.ChangeOrder(target.id, is_withheld=not target.is_withheld))
+    command_one_of(world, *commands)
+
+
+@action(2, needs_derivatives=True)
+def question_a_trade(world):
+    world.engine.state()  # makes everything durable
+    happened = world.events()
+    trades = [event for event in happened if isinstance(event, Trade) and is_derivative(event.symbol)]
+    for trade in world.some(trades):
+        together = tuple(each for each in trades if each is trade or (trade.match and each.match == trade.match))
+        latest = {event.order_id: event for event in happened if isinstance(event, OrderEvent)}
+        orders = {side.order_id for each in together for side in (each.buyer, each.seller)} - {0}
+        ended = tuple(latest[each] for each in sorted(orders) if each not in world.engine.core.venue.register.live)
+        bust = supervision.Bust(trade.id, together, ended, is_forced=True)
+        objection = supervision.Object(trade, trade.buyer.terms.member, "a slip")
+        command_one_of(world, bust, bust, objection, supervision.Dismiss(1))
+
+
+@action(2, needs_derivatives=True)
+def set_a_clearing_limit(world):
+    random = world.random
+    member = random.choice(MEMBERS)
+    command_one_of(
+        world,
+        clearing.LimitLots(member, "DE-BL", random.choice([None, 30, 100]), random.random() < 0.2),
+        clearing.LimitCash(member, random.choice([None, 10**6 * UNIT, 10**7 * UNIT]), random.random() < 0.5),
+        clearing.SwitchProduct(member, random.choice(["DE-BL", "DE-BL-OPT"]), random.random() < 0.7),
+    )
+
+
+@action(5, needs_derivatives=True)
+def move_a_position(world):
+    random, trades = world.random, world.engine.core.venue.trades
+    for trade in map(trades.get, world.some(trades.ids()[-3:])):
+        buys, lots = random.random() < 0.7, random.choice([None, 1])
+        member = (trade.buyer if buys else trade.seller).terms.member
+        other, place = MEMBERS[member == MEMBERS[0]], clearing.Place(account=random.choice(["A1", "A2"]))
+        command_one_of(
+            world,
+            clearing.AdjustTrade(member, trade.id, buys, lots, place, random.choice([None, "open", "close"])),
+            clearing.TransferPosition(member, trade.symbol, buys, lots, clearing.Place(), place),
+            clearing.TransferPosition(member, trade.symbol, buys, lots, clearing.Place(), place, other),
+            clearing.CloseOut(member, trade.symbol, lots),
+            *[clearing.GiveUp(member, trade.id, buys, lots, other)] * 2,
+        )
+        if random.random() < 0.5:
+            command_one_of(world, clearing.TakeUp(other, trade.id, buys), clearing.DropGiveUp(other, trade.id, buys))
+
+
+@action(0.7, needs_derivatives=True)
+def reload(world):
+    """The next start brings the folder's settings back."""
+    random, settings = world.random, world.settings
+    day = world.engine.core.venue.directory.day
+    prices = [Settlement(day, symbol, random.randint(99, 101) * UNIT) for symbol in FUTURES]
+    power, futures = settings.markets
+    kept = tuple(each for each in futures.contracts if MONTHS[2] not in each.symbol)
+    changed = random.choice(
+        [
+            settings,
+            replace(settings, settlements=(*settings.settlements, *prices)),
+            replace(settings, markets=(power, replace(futures, contracts=kept))),
+        ]
+    )
+    world.engine.reconfigure(changed, "operator", "a drill", "reload", withdraws_orphans=True)
+    world.met["reload"] += 1

@@ -1,0 +1,47 @@
+"""A state in a form that compares: all that a snapshot of it would hold."""
+
+import struct
+
+from msgspec.structs import replace
+
+from gateway.venue.members.records import MembersKept
+from gateway.venue.restore import resting_orders
+
+
+def described(state):
+    exchange, directory, register = state.exchange, state.venue.directory, state.venue.register
+    numbers = {user: (run.epoch, run.next_in, run.next_out, run.unsent_from) for user, run in state.numbers.items()}
+    parts = {
+        "place": (state.position, state.sessions_reset_at, directory.day, directory.settings),
+        "counters": (register.last_event, register.last_order, register.last_trade),
+        "numbers": {user: each for user, each in numbers.items() if each != (0, 1, 1, 0)},
+        "orders": list(resting_orders(state.venue)),
+        "books": {
+            symbol: (each.phase, [order.id for order in each.book.orders()])
+            for symbol, each in directory.listings.items()
+        },
+        "sent": {
+            user: (chain.epoch, chain.last, chain.links, chain.mark_numbers, chain.mark_positions)
+            for user, chain in state.sent.chains.items()
+        },
+        "traders": {
+            name: (set(trader.live), set(trader.tethered), _pairs(trader.spent.dump()))
+            for name, trader in directory.traders.items()
+        },
+    }
+    for event in exchange.foundations() + exchange.state():
+        if isinstance(event, MembersKept):
+            event = replace(event, ended_index=_pairs(event.ended_index))
+        parts.setdefault(f"{type(event).__module__}.{type(event).__name__}", []).append(event)
+    return parts
+
+
+def _pairs(table):
+    """A hash table's dump, whose order means nothing."""
+    return set(struct.iter_unpack("<qq", table))
+
+
+def check_same(live, other, what):
+    one, another = described(live), described(other)
+    for name in sorted(one.keys() | another.keys()):
+        assert one.get(name) == another.get(name), f"{what} has {name} {another.get(name)}, and not {one.get(name)}"

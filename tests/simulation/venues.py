@@ -1,0 +1,55 @@
+"""The venues that seeds run on, and the moments at which they start."""
+
+import json
+from datetime import UTC, datetime
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from gateway.folder.load import load_folder
+from tests.support.fix import SYMBOL
+from tests.support.folders import OTHER_SYMBOL, POWER, write_folder
+
+VERSIONS = ("FIX.4.2", "FIX.4.4", "FIXT.1.1")
+USERS = {f"{member}{number}": version for member in ("ALPHA", "BETA") for number, version in enumerate(VERSIONS * 2, 1)}
+WATCHERS = {"ALPHA7": "FIX.4.4", "BETA7": "FIX.4.2"}
+
+MARCH, APRIL, MAY = MONTHS = [f"DE-BL-M-2031-{month:02}" for month in (3, 4, 5)]
+EXPIRING = "DE-BL-D-2030-06-13"
+FUTURES = [*MONTHS, EXPIRING]
+OPTION = f"{MARCH}-C-100"
+SPREADS = [f"{MARCH}/{APRIL}", f"{APRIL}/{MAY}", f"{MARCH}/{MAY}"]
+
+_DERIVATIVES = f"""
+[markets.futures]
+rulebook = "eex-derivatives"
+contracts = {json.dumps([*FUTURES, OPTION])}
+volatility = {{ range = 2, seconds = 20 }}
+ratios = {{ max_count = 3, max_volume = 3 }}
+"""
+_ALWAYS = 'hours = "always"\n'
+# Each starts a few minutes before something falls due: the day's end, the opening auction's, or the close.
+KINDS = {
+    "plain": (POWER, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
+    "midnight": (POWER + _DERIVATIVES + _ALWAYS, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
+    "opening": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
+    "closing": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
+}
+
+
+def is_derivative(symbol):
+    return symbol.startswith("DE-")
+
+
+@cache
+def settings(kind):
+    more = {f"users.{user}": "cancel_on_disconnect = true" for user in ("ALPHA1", "BETA2")}
+    users, symbols = USERS, [SYMBOL, OTHER_SYMBOL]
+    if kind != "plain":
+        users, symbols = USERS | WATCHERS, symbols + FUTURES
+        more |= {f"users.{user}": 'role = "drop-copy"' for user in WATCHERS}
+        more["reports.position_limits.DE-BL"] = "spot_month = 5\nother_months = 5"
+    prices = [f"2020-01-01,{symbol},100" for symbol in symbols]
+    with TemporaryDirectory() as folder:
+        write_folder(Path(folder), markets=KINDS[kind][0], users=users, settlements=prices, more=more)
+        return load_folder(Path(folder)).settings
