@@ -5,6 +5,8 @@ from gateway.server.outbox import Outbox
 from tests.simulation.member import SESSION_TYPES
 from tests.support.fix import take_messages
 
+MARKET_DATA = {"W", "X", "f", "h"}  # stale by the time of a resend, and so skipped
+
 
 class Line:
     def __init__(self, member, engine):
@@ -56,7 +58,7 @@ class Tap:
         if message[35] == "4":
             for number in range(first, int(message[36])):
                 kind, *_ = self._contents.setdefault((member.user, member.epoch, number), ("4",))
-                assert kind in SESSION_TYPES, f"a sequence number was reused: {message} skips the report {number}"
+                assert kind in SESSION_TYPES | MARKET_DATA, f"a sequence number was reused: {message} skips the report {number}"
             return
         fields = [field for field in message.fields if field[0] not in (9, 10, 43, 52, 122)]
         content = message[35], message.get(122, message[52]), fields

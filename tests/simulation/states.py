@@ -4,6 +4,7 @@ import struct
 
 from msgspec.structs import replace
 
+from gateway.venue.calendar.events import TradingEnded
 from gateway.venue.members.records import MembersKept
 from gateway.venue.restore import resting_orders
 
@@ -32,6 +33,8 @@ def described(state):
     for event in exchange.foundations() + exchange.state():
         if isinstance(event, MembersKept):
             event = replace(event, ended_index=_pairs(event.ended_index))
+        elif isinstance(event, TradingEnded) and directory.segments[event.market].market.hours is None:
+            event = replace(event, time=0)  # only a market with hours reads it
         parts.setdefault(f"{type(event).__module__}.{type(event).__name__}", []).append(event)
     return parts
 

@@ -2,15 +2,21 @@ from collections import Counter
 
 import pytest
 
+from gateway.journal import snapshots
 from gateway.journal.journal import Journal
+from gateway.journal.segment_writer import SegmentWriter
+from gateway.server.process import IS_COMPILED
+from tests.simulation import actions
 from tests.simulation.run import SeedFailed, simulate
 from tests.simulation.world import World
 
-SEEDS = 300
-GROUP = 30
+GROUP = 60
+SEEDS = 300 if IS_COMPILED else GROUP  # the interpreted core takes several times as long
 HAZARDS = {
-    *("power cut", "crash in a disk call", "disk error", "torn tail", "roll-over", "snapshot"),
-    *("fill", "expiry", "withdrawal", "reset", "Dropped", "Failed", "Stopped"),
+    *("power cut", "crash in a disk call", "disk error", "torn tail", "roll-over", "snapshot", "batch in flight"),
+    *("fill", "expiry", "withdrawal", "reset", "Dropped", "Failed", "Stopped", "Worked", "reload"),
+    *("auction trade", "spread trade", "registered trade", "quote fill", "stop"),
+    *("SetPhase", "Kill", "Bust", "EnterOrder", "LimitCash", "TakeUp", "TransferPosition"),
 }
 
 
@@ -27,16 +33,37 @@ def test_a_seed_repeats_itself():
 
 
 def test_it_fails_when_the_sync_is_moved_after_the_send(monkeypatch):
-    sync, start, commit = Journal.sync, World.start, World.commit
-    append = Journal.append
+    sync, append, start, deliver = SegmentWriter.sync, SegmentWriter.append, World.start, World.deliver
 
-    def append_in_order(journal, batch):
-        sync(journal)  # so that the send is all that comes too early
-        append(journal, batch)
+    def append_in_order(writer, record):
+        sync(writer)  # so that the send is all that comes too early
+        return append(writer, record)
 
-    monkeypatch.setattr(Journal, "sync", lambda journal: None)
-    monkeypatch.setattr(Journal, "append", append_in_order)
-    monkeypatch.setattr(World, "start", lambda world: (start(world), sync(world.journal)))
-    monkeypatch.setattr(World, "commit", lambda world: (commit(world), sync(world.journal)))
+    def sync_now(world):
+        sync(world.journal._writer)
+
+    def skip_the_sync(journal):
+        journal.position = journal._last_position
+        return True
+
+    monkeypatch.setitem(actions.ACTIONS, actions.plan_disk_trouble, (20, False))  # to find it sooner
+    monkeypatch.setattr(Journal, "sync", skip_the_sync)
+    monkeypatch.setattr(Journal, "poll", skip_the_sync)
+    monkeypatch.setattr(SegmentWriter, "append", append_in_order)
+    monkeypatch.setattr(World, "start", lambda world: (start(world), sync_now(world)))
+    monkeypatch.setattr(World, "deliver", lambda world, output: (deliver(world, output), sync_now(world)))
     with pytest.raises(SeedFailed, match=r"seed \d+: .*a sequence number was reused"):
-        list(map(simulate, range(SEEDS)))
+        list(map(simulate, range(300)))
+
+
+def test_it_fails_when_a_snapshot_leaves_out_a_department(monkeypatch):
+    def without_clearing(state):
+        for part in whole(state):
+            if isinstance(part, snapshots._Events):
+                part.events = [event for event in part.events if ".clearing." not in type(event).__module__]
+            yield part
+
+    whole = snapshots._parts
+    monkeypatch.setattr(snapshots, "_parts", without_clearing)
+    with pytest.raises(SeedFailed, match=r"a snapshot has gateway\.venue\.clearing"):
+        list(map(simulate, range(300)))
