@@ -58,7 +58,9 @@ class Tap:
         if message[35] == "4":
             for number in range(first, int(message[36])):
                 kind, *_ = self._contents.setdefault((member.user, member.epoch, number), ("4",))
-                assert kind in SESSION_TYPES | MARKET_DATA, f"a sequence number was reused: {message} skips the report {number}"
+                assert kind in SESSION_TYPES | MARKET_DATA, (
+                    f"a sequence number was reused: {message} skips the report {number}"
+                )
             return
         fields = [field for field in message.fields if field[0] not in (9, 10, 43, 52, 122)]
         content = message[35], message.get(122, message[52]), fields
