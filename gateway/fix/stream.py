@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import final
+from typing import Final, final
 
 from librt.strings import BytesWriter
 from mypy_extensions import i64
@@ -10,6 +10,9 @@ from mypy_extensions import i64
 from gateway.fix.link import Link
 from gateway.fix.records import Resend, Run
 from gateway.fix.writer import Fields, Writer
+
+# Across a reset, in one step. A user who never logs on would otherwise take ever more along, day after day.
+MAX_CARRIED_OVER: Final = 100_000
 
 
 @final
@@ -86,8 +89,8 @@ class Stream:
 
     def append(self, writer: Writer, is_report: bool) -> None:
         self._change()
-        if is_report and self._link is None and not self.unsent_from:
-            self.unsent_from = self.next_out
+        if is_report and self._link is None:
+            self.unsent_from = max(self.unsent_from or self.next_out, self.next_out - MAX_CARRIED_OVER + 1)
         writer.finish(self._frames)
         self.next_out += 1
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tests.fix.helpers import AGAIN, UNTHROTTLED, is_in_step, knock, outline, place
-from tests.support.fix import order
+from tests.support.fix import order, stamp
 
 
 def test_early_messages_wait_for_their_turn_and_are_asked_for_once(rig):
@@ -80,15 +80,22 @@ def test_a_resent_order_never_trades_twice(rig, crashes):
         member = rig.log_on("ALPHA1", 3)
     member.send("D", AGAIN + body, number=2)
     assert not member.drain()
-    for flags in ("97=Y|", AGAIN):
-        member.send("D", flags + body)
-        assert [each[150] for each in member.drain()] in (["8"], ["I"])
+    member.ask("D", "97=Y|" + body, "150=I|39=2")
+    member.ask("D", AGAIN + body, "150=8|58=duplicate_order")
     member.send("D", order("rest", "buy", 10, 99, "59=3|"))
     assert [each[32] for each in member.drain() if each[150] == "F"] == ["9"]
 
 
 def test_a_possible_resend_that_is_new_is_entered(rig):
     rig.log_on("ALPHA1").ask("D", "97=Y|" + order("new", "buy", 1, 99), "150=0")
+
+
+def test_a_possible_resend_from_yesterday_is_not_entered_again(rig):
+    member, body = rig.log_on("ALPHA1"), order("old", "buy", 1, 99, "59=3|").replace("NOW", stamp(rig.now()))
+    member.send("D", body)
+    rig.wait(86_400)
+    member.drain()
+    member.ask("D", "97=Y|" + body, "150=8")
 
 
 def test_a_possible_duplicate_needs_a_sound_original_time(rig):

@@ -4,6 +4,9 @@ from random import Random
 
 import pytest
 
+from gateway.fix.clock import Clock
+from gateway.fix.stream import Outbound, Stream
+from gateway.fix.writer import Writer
 from tests.fix.helpers import AGAIN, UNTHROTTLED, is_in_step, knock, outline, place
 from tests.support.fix import ALGO, order, take_messages
 
@@ -152,6 +155,15 @@ def test_a_fill_waits_even_for_a_member_who_comes_back_with_a_reset(rig):
     member.expect("150=F|11=o0|34=2|43=")
     member.drop()
     assert is_in_step(rig.log_on("ALPHA1", more="141=Y|"))
+
+
+def test_only_so_many_waiting_reports_are_carried_across_a_reset():
+    stream, writer = Stream("ALPHA1", Outbound()), Writer(b"FIX.4.4", b"VENUE", b"ALPHA1", Clock())
+    for _ in range(100_000):
+        stream.append(writer, is_report=True)
+    assert stream.unsent_from == 1
+    stream.append(writer, is_report=True)
+    assert stream.unsent_from == 2
 
 
 def test_cancels_on_disconnect_after_a_crash_wait_for_the_member(rig):
