@@ -14,17 +14,17 @@ from gateway.reports.parties import Parties
 from gateway.reports.parts import Journal, JournalPart, Part, Progress
 from gateway.reports.skim import Kinds, Moment, events_of
 from gateway.venue.calendar.symbols import find_contract
-from gateway.venue.settings import Contract, Market, Member, Settings
+from gateway.venue.settings import Contract, Market, Member, Settings, ShortCode
 
 
 class Day:
-    def __init__(self, day: date, parts: list[Part], now: int, source: date | None = None) -> None:
+    def __init__(self, day: date, parts: list[Part], now: int, source: date, on_file: tuple[ShortCode, ...]) -> None:
         """A day on which the venue did not run has no events, and rests on the last on which it did: its `source`."""
         self.date = day
-        self.source = source or day
+        self.source = source
         self.parts = parts
         self.now = now
-        self.parties = Parties(parts)
+        self.parties = Parties(parts, on_file)
         self._versions = [settings for part in parts for settings in part.notes.settings]
         self.settings: Settings = self._versions[-1] if self._versions else Settings(comp_id="", mic="")
         self.members: dict[str, Member] = {each.name: each for version in self._versions for each in version.members}
@@ -77,6 +77,7 @@ class Records:
         self.archive = Archive(folder.path)
         self._journals = [Journal(reader, progress) for reader in all_journals(folder)]
         self._now = now
+        self._on_file = folder.settings.short_codes
         self._progress = progress
 
     def journaled_days(self) -> list[date]:
@@ -89,9 +90,9 @@ class Records:
             links = [link for link in self.archive.links() if str(journaled) < link.day <= str(day)]
             if links:
                 parts = self.archive.parts(links[-1], self._progress)
-                return Day(day, parts, self._now, date.fromisoformat(links[-1].day))
+                return Day(day, parts, self._now, date.fromisoformat(links[-1].day), self._on_file)
         present = [journal for journal in self._journals if any(mark.day == journaled for mark in journal.days)]
-        return Day(day, [JournalPart(journal, journaled) for journal in present], self._now, journaled)
+        return Day(day, [JournalPart(journal, journaled) for journal in present], self._now, journaled, self._on_file)
 
     def closed_days(self, until: date) -> Iterator[Day]:
         """Those past their cut-off that the archive does not have yet."""

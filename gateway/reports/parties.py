@@ -7,6 +7,7 @@ later and is valid for that day.
 from collections import defaultdict
 from datetime import date
 from functools import cached_property
+from itertools import chain
 from typing import NamedTuple
 
 from gateway.reports.parts import Part
@@ -25,8 +26,10 @@ NOBODY = Identity("", "")
 
 
 class Parties:
-    def __init__(self, parts: list[Part]) -> None:
+    def __init__(self, parts: list[Part], on_file: tuple[ShortCode, ...]) -> None:
+        """`on_file` is the folder's table. What was imported while the venue was not running is only there."""
         self._parts = parts
+        self._on_file = on_file
 
     @cached_property
     def changes(self) -> list[int]:
@@ -62,7 +65,7 @@ class Parties:
     @cached_property
     def _later(self) -> dict[tuple[str, str], list[ShortCode]]:
         rows = defaultdict(list)
-        for row in (row for part in self._parts for row in part.sequel.codes):
+        for row in chain(*(part.sequel.codes for part in self._parts), self._on_file):
             rows[row.member, row.code].append(row)
         return rows
 

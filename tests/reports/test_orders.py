@@ -175,6 +175,15 @@ def test_a_late_mapping_reaches_the_days_records(new_rig, hours_later):
     assert cells(report(rig, "positions"), "position_holder") == [OTHER, "77"]
 
 
+def test_so_does_one_that_was_imported_while_the_venue_was_not_running(new_rig):
+    rig = new_rig(markets=ACCEPTING)
+    rig.log_on("ALPHA1").send("D", order("a", "buy", 1, "99", client("77")))
+    rig.kill()
+    edit(rig.folder / "short-codes.csv", "valid_to\n", f"valid_to\nALPHA,77,person,{OTHER},2030-06-12,\n")
+    assert cells(report(rig, "orders"), "client") == [OTHER]
+    assert report(rig, "short-codes") == []
+
+
 def parsed(rig):
     return ElementTree.fromstring("".join(orders_xml.document(day_of(rig), "")))
 

@@ -89,7 +89,7 @@ class Desk:
     async def close(self) -> None:
         for task in self._tasks:
             task.cancel()
-        await asyncio.gather(*self._tasks, return_exceptions=True)
+        await asyncio.gather(*self._tasks, self.editions.close(), return_exceptions=True)
 
     async def _receive(self, user: str, member: str, name: str, data: bytes, fault: str) -> None:
         async with self._turns[member]:

@@ -28,7 +28,7 @@ REST = 5  # while trading goes on, today's files stand this many times as long a
 class _Edition(NamedTuple):
     files: dict[str, dict[str, Path]]
     folder: Path
-    basis: tuple[object, ...]
+    basis: tuple[int, int, bool]
     position: int
     fresh_until: float
 
@@ -38,15 +38,41 @@ class Editions:
         self._site = site
         self._folder = folder
         self._kept: dict[date, _Edition] = {}  # the one used longest ago is first
+        self._reporting: object = None
+        self._generation = 0
         self._numbers = itertools.count()
-        self._making = asyncio.Lock()
+        self._making: dict[date, asyncio.Task[_Edition | None]] = {}
+        self._turn = asyncio.Lock()
 
     async def files(self, day: date, member: str) -> dict[str, Path]:
+        """A client that gives up waiting finds them ready when it comes back."""
         edition = self._current(day)
-        if edition is None:
-            async with self._making:
-                edition = self._current(day) or await self._make(day)
+        while edition is None:
+            if day not in self._making:
+                self._making[day] = asyncio.create_task(self._make_in_turn(day))
+            wanted = self._basis(day)
+            made = await asyncio.shield(self._making[day])
+            if made is None:
+                raise UserError(f"the files of {day} cannot be made now")
+            # One that was under way already may lack this member's latest upload.
+            edition = made if made.basis >= wanted else None
         return edition.files.get(member, {})
+
+    async def close(self) -> None:
+        tasks = list(self._making.values())
+        for task in tasks:
+            task.cancel()
+        await asyncio.gather(*tasks, return_exceptions=True)
+
+    async def _make_in_turn(self, day: date) -> _Edition | None:
+        try:
+            async with self._turn:
+                return await self._make(day)
+        except (UserError, OSError) as error:
+            log.error("The SFTP files of %s could not be made: %s", day, error)
+            return None
+        finally:
+            del self._making[day]
 
     def _current(self, day: date) -> _Edition | None:
         edition, engine = self._kept.get(day), self._site.driver.engine
@@ -58,10 +84,13 @@ class Editions:
         self._kept[day] = self._kept.pop(day)
         return edition
 
-    def _basis(self, day: date) -> tuple[object, ...]:
+    def _basis(self, day: date) -> tuple[int, int, bool]:
+        """It rises with whatever can change the files, other than today's trading."""
         core = self._site.driver.engine.core
         reporting = core.exchange.reporting
-        return id(reporting), reporting.revision, core.venue.time >= (reporting.cut_off_of(day) or 0)
+        if reporting is not self._reporting:  # after a failed input it is made anew, and counts anew
+            self._reporting, self._generation = reporting, self._generation + 1
+        return self._generation, reporting.revision, core.venue.time >= (reporting.cut_off_of(day) or 0)
 
     async def _make(self, day: date) -> _Edition:
         driver = self._site.driver
@@ -71,8 +100,7 @@ class Editions:
         target = self._folder / str(next(self._numbers))
         try:
             files = await apart(MAX_SECONDS, write_edition, slim(self._site.folder), now, day, target)
-        except UserError as error:
-            log.error("The SFTP files of %s could not be made: %s", day, error)
+        except UserError:
             await asyncio.to_thread(shutil.rmtree, target, ignore_errors=True)
             raise
         ended = time.monotonic()
