@@ -59,15 +59,18 @@ def postgres(folder, size):
                 rates["files"].append(_requests_per_second(venue, requests))
             database = cluster.new_database()
             node = Node(folder / database, cluster.url(database), users=USERS)
+            ((mark,),) = cluster.primary.ask("SELECT pg_current_wal_lsn()")
             try:
                 rates["postgres"].append(_requests_per_second(node.start(), requests))
             finally:
                 node.kill()
-        ((stored,),) = cluster.primary.ask("SELECT pg_total_relation_size('wattgate_records')", database)
+        sizes = f"SELECT pg_total_relation_size('wattgate_records'), pg_current_wal_lsn() - '{mark}'"
+        ((stored, logged),) = cluster.primary.ask(sizes, database)
     files, database = map(statistics.median, rates.values())
     value = f"{database / files:.2f} x ({database:,.0f} and {files:,.0f}/s)"
     yield Figure("Requests on PostgreSQL against files", value, "> 0.5 x", database / files > 0.5)
-    yield Figure("Database space for a request", f"{stored / requests:,.0f} bytes", "none", True)
+    value = f"{stored / requests:,.0f} bytes, and {logged / requests:,.0f} of WAL"
+    yield Figure("Database space for a request", value, "none", True)
 
 
 def _requests_per_second(venue, requests):

@@ -178,9 +178,10 @@ async def test_a_standby_keeps_changed_passwords_and_the_settings_in_force(new_n
     standby.wait_for_log("Serving FIX")
     assert "differs from the settings in the journal" in standby.log()
 
-    for password, answer in ((PASSWORD, "35=5"), ("Another-Horse-43", "35=A|34=3")):
+    for password, answer in ((PASSWORD, None), ("Another-Horse-43", "3")):
         alpha = await Client("ALPHA1", "FIX.4.4", 3).connect(standby.port)
-        await alpha.ask("A", alpha.logon_body(password), answer)
+        alpha.send("A", alpha.logon_body(password))
+        assert (await alpha.read() or {}).get(34) == answer
     await alpha.ask("D", order("s", "sell", 1, 99, symbol=OTHER_SYMBOL), "150=0")
     await alpha.expect("150=F")
     steered = wattgate("ctl", "console", "--venue", standby.folder)
