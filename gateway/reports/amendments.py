@@ -53,7 +53,7 @@ def read_amendment(
     """Raises BadRows with every fault, or a UserError for the file as a whole."""
     table = Table(path, (*REQUIRED, *OPTIONAL), OPTIONAL, data)
     day = day_of(_first_day(table))
-    if day.source != day.date or not day.parts:
+    if day.source != day.date:
         raise UserError(f"{path}: the venue has no draft for {day.date}; check the column trading_day")
     if day.now >= day.cut_off:
         raise UserError(f"{path}: the report for {day.date} has been final since its cut-off, {show_time(day.cut_off)}")

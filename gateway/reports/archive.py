@@ -44,11 +44,12 @@ class _Version(Struct, array_like=True):
 
 
 class _Head(_Version):
-    parts: list[tuple[Notes, Sequel, dict[int, int]]]
+    parts: list[tuple[date, Notes, Sequel, dict[int, int]]]
 
 
 @dataclass(frozen=True)
 class _ArchivedPart:
+    day: date
     notes: Notes
     sequel: Sequel
     late_busts: dict[int, int]
@@ -111,7 +112,7 @@ class Archive:
         """The file is in place before its row, so a crash leaves a day that can simply be archived again."""
         links = self.links()
         path = self._path(str(day))
-        _replace(path, _packed(day, parts), compressed=True)
+        _replace(path, _packed(parts), compressed=True)
         link = _link(links, str(day), _digest(path))
         lines = [COLUMNS, *(",".join(each) for each in (*links, link))]
         _replace(self._chain, (f"{line}\n".encode() for line in lines), compressed=False)
@@ -138,11 +139,11 @@ def _digest(path: Path) -> str:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _packed(day: date, parts: Sequence[Part]) -> Iterator[bytes]:
-    head = msgpack.encode(_Head(_VERSION, [(part.notes, part.sequel, part.late_busts) for part in parts]))
+def _packed(parts: Sequence[Part]) -> Iterator[bytes]:
+    head = msgpack.encode(_Head(_VERSION, [(part.day, part.notes, part.sequel, part.late_busts) for part in parts]))
     yield _PREFIX.pack(0, len(head)) + head
     for number, part in enumerate(parts, 1):
-        moments = events_of(day, part.records(), ALL_KINDS)
+        moments = events_of(part.day, part.records(), ALL_KINDS)
         while some := list(islice(moments, _EVENTS_PER_RECORD)):
             record = pack_record(some)
             yield _PREFIX.pack(number, len(record)) + record

@@ -18,10 +18,10 @@ from gateway.venue.settings import Contract, Market, Member, Settings, ShortCode
 
 
 class Day:
-    def __init__(self, day: date, parts: list[Part], now: int, source: date, on_file: tuple[ShortCode, ...]) -> None:
-        """A day on which the venue did not run has no events, and rests on the last on which it did: its `source`."""
+    def __init__(self, day: date, parts: list[Part], now: int, on_file: tuple[ShortCode, ...]) -> None:
+        """A partition that did not run that day gives no events, and the positions of the last day that it ran."""
         self.date = day
-        self.source = source
+        self.source = max((part.day for part in parts), default=date.min)
         self.parts = parts
         self.now = now
         self.parties = Parties(parts, on_file)
@@ -35,29 +35,36 @@ class Day:
 
     def events(self, *kinds: type) -> Iterator[Moment]:
         """In the order of their times."""
-        streams = [self.events_in(part, kinds) for part in self.parts if self.source == self.date]
+        streams = [self.events_in(part, kinds) for part in self.parts if part.day == self.date]
         return streams[0] if len(streams) == 1 else heapq.merge(*streams, key=itemgetter(0))
 
     def events_in(self, part: Part, kinds: Kinds) -> Iterator[Moment]:
-        return events_of(self.source, part.records(), kinds)
+        return events_of(part.day, part.records(), kinds)
 
     @cached_property
     def busts(self) -> dict[int, int]:
         """When each busted trade was busted, on this day or later."""
         return {key: time for part in self.parts for key, time in (part.notes.busts | part.late_busts).items()}
 
+    @cached_property
+    def _markets(self) -> tuple[Market, ...]:
+        """Of every partition, in each form that they had during the day. The latest is first."""
+        markets: list[Market] = []
+        for settings in reversed(self._versions):
+            markets += [market for market in settings.markets if market not in markets]
+        return tuple(markets)
+
     def find(self, symbol: str) -> tuple[Market, Contract] | None:
         if symbol not in self._contracts:
             if len(self._contracts) > 100_000:  # rejected orders can name anything
                 self._contracts.clear()
-            found = (find_contract(symbol, settings.markets) for settings in reversed(self._versions))
-            self._contracts[symbol] = next(filter(None, found), None)
+            self._contracts[symbol] = find_contract(symbol, self._markets)
         return self._contracts[symbol]
 
     def contract(self, symbol: str) -> tuple[Market, Contract]:
         """Of an order or a position. That of a market which has been removed altogether is known by its name alone."""
         return self.find(symbol) or (
-            next(market for settings in self._versions for market in settings.markets),
+            self._markets[0],
             Contract(symbol=symbol, period="month", delivery_start=0, delivery_end=0, hours=0),
         )
 
@@ -85,14 +92,15 @@ class Records:
 
     def day(self, day: date) -> Day:
         """The journal goes before the archive, as it also has what was added since."""
-        journaled = max((each for each in self.journaled_days() if each <= day), default=date.min)
+        parts: list[Part] = []
+        for journal in self._journals:
+            if ran := [mark.day for mark in journal.days if mark.day <= day]:
+                parts.append(JournalPart(journal, ran[-1]))
+        journaled = max((part.day for part in parts), default=date.min)
         if journaled != day:
             links = [link for link in self.archive.links() if str(journaled) < link.day <= str(day)]
-            if links:
-                parts = self.archive.parts(links[-1], self._progress)
-                return Day(day, parts, self._now, date.fromisoformat(links[-1].day), self._on_file)
-        present = [journal for journal in self._journals if any(mark.day == journaled for mark in journal.days)]
-        return Day(day, [JournalPart(journal, journaled) for journal in present], self._now, journaled, self._on_file)
+            parts = self.archive.parts(links[-1], self._progress) if links else parts
+        return Day(day, parts, self._now, self._on_file)
 
     def closed_days(self, until: date) -> Iterator[Day]:
         """Those past their cut-off that the archive does not have yet."""

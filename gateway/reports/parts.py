@@ -42,6 +42,9 @@ class Sequel(Struct, array_like=True):
 
 class Part(Protocol):
     @property
+    def day(self) -> date: ...
+
+    @property
     def notes(self) -> Notes: ...
 
     @property
@@ -57,7 +60,7 @@ class Part(Protocol):
 class JournalPart:
     def __init__(self, journal: "Journal", day: date) -> None:
         self._journal = journal
-        self._day = day
+        self.day = day
 
     @cached_property
     def notes(self) -> Notes:
@@ -70,10 +73,10 @@ class JournalPart:
             notes.settings.append(structs.replace(settings, short_codes=(), settlements=()))
             known = set(settings.short_codes)
 
-        for time, found in self._journal.noted(self._day, self._day):
+        for time, found in self._journal.noted(self.day, self.day):
             if isinstance(found, Opened):
                 notes.opened = found
-                if found.configured_on < self._day:
+                if found.configured_on < self.day:
                     take(0, self._journal.settings_made(found.configured_on))
             elif isinstance(found, Settings):
                 take(time, found)
@@ -89,24 +92,24 @@ class JournalPart:
         cut_off, known = self.notes.opened.days[-1].cut_off, {row for _, row in self.notes.codes}
 
         def take(settings: Settings) -> None:
-            codes.update((row, None) for row in settings.short_codes if row.valid_from <= self._day)
+            codes.update((row, None) for row in settings.short_codes if row.valid_from <= self.day)
 
-        for _, found in self._journal.noted(self._day, date.max, cut_off):
+        for _, found in self._journal.noted(self.day, date.max, cut_off):
             if isinstance(found, Settings):
                 take(found)
             elif isinstance(found, PositionsAmended):
                 sequel.amendments.append(found.amendment)
-        if self._journal.days[-1].day > self._day:
+        if self._journal.days[-1].day > self.day:
             take(self._journal.latest[0])
         sequel.codes = [row for row in codes if row not in known]
         return sequel
 
     @cached_property
     def late_busts(self) -> dict[int, int]:
-        return self._journal.latest[1] if self._journal.days[-1].day > self._day else {}
+        return self._journal.latest[1] if self._journal.days[-1].day > self.day else {}
 
     def records(self) -> Iterator[bytes]:
-        return self._journal.records(self._day, self._day)
+        return self._journal.records(self.day, self.day)
 
 
 class Journal:

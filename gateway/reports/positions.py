@@ -164,7 +164,7 @@ class PositionReport:
 def _closing_positions(day: Day, part: Part) -> Positions:
     """The venue's own accounts, from the day's opening on."""
     venue = Venue()
-    venue.directory.settings, venue.directory.day = day.settings, day.source
+    venue.directory.settings, venue.directory.day = day.settings, part.day
     positions, listings = Positions(venue), dict[str, Listing]()
     for _, event in day.events_in(part, (Opened, Trade, Busted, PositionMoved, TradeRebooked)):
         if isinstance(event, Trade):
