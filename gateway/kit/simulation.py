@@ -33,6 +33,7 @@ _TURN_SECONDS = 0.25  # with the line above, well below a throttle of 100
 # Every request stays in the journal, so the market calms down when it has been left running.
 _LIVELY_SECONDS = 3600
 _CALM_TURNS_A_MOVE = 40
+_TURNS_A_LOGON = 20
 _PATIENT_SECONDS = 5  # before trying again what a halt or a kill switch has refused
 
 _DECIDED_BY_ALGO: Fields = [(448, ALGO_CODE), (447, "P"), (452, 122), (2376, 22)]
@@ -60,17 +61,17 @@ class Simulation:
         self._quotes: dict[str, tuple[_Place, Message]] = {}  # the latest report of each live quote, by OrderID
         self._refused_at: dict[str, float] = {}  # by symbol
         self._random = random.Random()
+        self._sessions = AsyncExitStack()
+        self._logins: dict[Client, Login] = {}
         self._maker: Client
         self._takers: list[Client] = []
 
     @asynccontextmanager
     async def joined(self, maker: Login, takers: Sequence[Login]) -> AsyncIterator[None]:
         """On entering, the first contracts are quoted."""
-        async with AsyncExitStack() as stack:
-            # Without heartbeats, the sessions outlast a laptop's sleep.
-            self._maker = await stack.enter_async_context(logged_on(maker, self._follow_quotes, heartbeat=0))
-            for taker in takers:
-                self._takers.append(await stack.enter_async_context(logged_on(taker, self._count, heartbeat=0)))
+        async with self._sessions:
+            self._maker = await self._log_on(maker)
+            self._takers = [await self._log_on(taker) for taker in takers]
             self._renew_quotes()
             await self._maker.catch_up()
             yield
@@ -81,13 +82,24 @@ class Simulation:
         while True:
             await asyncio.sleep(_TURN_SECONDS)
             turn += 1
+            if turn % _TURNS_A_LOGON == 0:
+                await self.come_back()
             if time.monotonic() - started < _LIVELY_SECONDS or turn % _CALM_TURNS_A_MOVE == 0:
                 self.take_turn()
+
+    async def come_back(self) -> None:
+        """A trader that was disconnected tries once to log on again."""
+        for client in [each for each in self._logins if each.has_ended]:
+            with suppress(UserError):
+                anew = await self._log_on(self._logins.pop(client))
+                self._takers = [anew if each is client else each for each in self._takers]
+                if client is self._maker:
+                    self._maker, self._asked = anew, {}
 
     def take_turn(self) -> None:
         symbols = list(self._settlements)
         (symbol,) = self._random.choices(symbols, [1 / (rank + 1) for rank in range(len(symbols))])
-        with suppress(UserError):  # a trader that the operator has disconnected stays away
+        with suppress(UserError):  # the operator has disconnected the trader
             if not self._maker.has_ended and not self._renew_quotes() and self._random.random() < 0.35:
                 self._move_quotes(symbol)
             elif self._spreads and self._random.random() < 0.1:
@@ -99,6 +111,12 @@ class Simulation:
         """One that is filled, wherever the price has drifted."""
         symbol = next(iter(self._settlements))
         return Order(True, "5", symbol, self._price(symbol, _REACH))
+
+    async def _log_on(self, login: Login) -> Client:
+        # Without heartbeats, the sessions outlast a laptop's sleep.
+        client = await self._sessions.enter_async_context(logged_on(login, self._follow, heartbeat=0))
+        self._logins[client] = login
+        return client
 
     def _renew_quotes(self) -> bool:
         """Whether any was thin or gone."""
@@ -148,7 +166,7 @@ class Simulation:
     def _price(self, symbol: str, share: float) -> str:
         return f"{self._settlements[symbol] * (1 + share):.2f}"
 
-    def _follow_quotes(self, message: Message) -> None:
+    def _follow(self, message: Message) -> None:
         self._count(message)
         if message[35] != "8":
             return

@@ -76,13 +76,13 @@ class Observer:
 
     def view(self) -> VenueView:
         core, journal = self._engine.core, self._engine.journal
-        directory = core.venue.directory
+        directory, ratios = core.venue.directory, self.ratios()
         members = {user.name: user.member for user in directory.settings.users}
         halted = Counter(listing.segment.name for listing in directory.listings.values() if listing.phase == HALT)
         return VenueView(
             is_ready=self.is_ready(),
             is_compiled=IS_COMPILED,
-            members=standings.members(core),
+            members=standings.members(core, ratios),
             sessions=[
                 SessionView(
                     user, members[user], each.state == ONLINE, each.received, each.sender.count, each.sender.rejects
@@ -96,7 +96,7 @@ class Observer:
                 BookView(listing.segment.name, symbol, listing.book.bids.size, listing.book.asks.size)
                 for symbol, listing in directory.listings.items()
             ],
-            ratios=self.ratios(),
+            ratios=ratios,
             positions_over_limit=standings.positions_over_limit(core),
             objections=standings.objections(core),
             connections_before_logon=self._listener.before_logon,

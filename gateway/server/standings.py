@@ -9,13 +9,18 @@ from gateway.venue.ratios.tally import Tally
 from monitoring.views import MemberView, ObjectionView, PositionView, Ratio, RatioView
 
 
-def members(core: Core) -> list[MemberView]:
+def members(core: Core, ratios: list[RatioView]) -> list[MemberView]:
+    """Markets' throttles differ. A member's is given as the narrowest of the markets that it has used today."""
     directory, stops = core.venue.directory, core.exchange.supervision.stops.by_member
+    limits = {name: segment.member_throttle_limit for name, segment in directory.segments.items()}
+    narrowest = min(limits.values(), default=directory.widest_throttle_limit)
+    used = sorted([(limits.get(each.market, narrowest), each.member) for each in ratios], reverse=True)
+    by_member = {member: limit for limit, member in used}
     return [
         MemberView(
             name,
             firm.throttle.used(core.clock.steady),
-            directory.throttle_limit(firm, None),
+            firm.throttle_limit or by_member.get(name, narrowest),
             is_stopped=any(not stop.user and not stop.algo for stop in stops.get(name, {}).values()),
         )
         for name, firm in directory.firms.items()

@@ -4,7 +4,7 @@ import { Refused, post, view } from "./api.js";
 import { h, refresh, update } from "./dom.js";
 import { field, readFields } from "./fields.js";
 import { words } from "./format.js";
-import { facts, muted, notice } from "./parts.js";
+import { facts, help, muted, notice } from "./parts.js";
 
 const dialog = document.getElementById("dialog");
 const NO_ANSWER = "The venue did not answer. Look in the audit trail before you try again.";
@@ -12,8 +12,8 @@ const NO_ANSWER = "The venue did not answer. Look in the audit trail before you 
 const EVIDENCE = { bust: ["/api/actions/obvious-error", "trade_id"] };
 
 export function openMenu(actions, context = {}) {
-  const entry = (action) => h("button", { onclick: () => openAction(action, context) }, words(action.name), muted(action.help));
-  const entries = actions.map(entry);
+  const entry = (action) => h("button", { onclick: () => openAction(action, context) }, words(action.name), muted(help(action.help)));
+  const entries = actions.toSorted((one, other) => other.changes - one.changes).map(entry);
   const oninput = ({ target }) => {
     for (const each of entries) each.hidden = !each.textContent.toLowerCase().includes(target.value.trim().toLowerCase());
   };
@@ -27,7 +27,7 @@ export async function openAction(action, context) {
   const evidence = h("div.stack");
   const fault = h("p.notice.critical", { role: "alert" });
   const footer = h("footer", closer("Cancel"), h("button.primary", action.changes ? "Review" : "Show"));
-  const form = h("form", h("h2", words(action.name)), h("p.muted", action.help), h("div.fields", fields), evidence, fault, footer);
+  const form = h("form", h("h2", words(action.name)), h("p.muted", help(action.help)), h("div.fields", fields), evidence, fault, footer);
   const back = (text = "") => {
     update(fault, text || null);
     show(form, footer.lastChild);

@@ -2,16 +2,17 @@
 
 import { h } from "./dom.js";
 import { words } from "./format.js";
+import { help } from "./parts.js";
 
 const TYPES = { flag: "checkbox", day: "date", file: "file" };
 const INPUT_MODES = { whole: "numeric", decimal: "decimal" };
 
 export function field(parameter, value, suggestions) {
-  const { name, kind, required, choices, help } = parameter;
+  const { name, kind, required, choices } = parameter;
   const isWide = name === "reason" || name === "text" || kind === "file";
   const label = h("span", words(name), !required && kind !== "flag" && h("small", " optional"));
   const input = choices?.length ? choice(parameter, value) : entry(parameter, value, suggestions);
-  return h(`label.${isWide ? "wide" : ""}`, label, input, h("small", help));
+  return h(`label.${isWide ? "wide" : ""}`, label, input, h("small", help(parameter.help)));
 }
 
 function choice({ name, required, choices }, value) {

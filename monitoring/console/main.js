@@ -17,41 +17,67 @@ import { trades } from "./pages/trades.js";
 
 // A page has `load(query, earlier)` and `render(data, status, query)`. With a title it is in the side bar.
 const PAGES = { overview, contracts, contract, trades, members, member, sessions, supervision, clearing, audit, search };
-const PAUSE = 1000; // milliseconds
+const PAUSE = 1000; // milliseconds, like the next two
+const LOADING_AFTER = 250;
+const SILENT_AFTER = 5000;
 const $ = (id) => document.getElementById(id);
 
-let status, shown, timer;
+let status, timer;
+let shown = {}; // the page: its address, and its data or its fault
+let isReached = false;
 let round = 0;
 
 function route() {
   const [, name, query] = location.hash.match(/^#\/([^?]*)\??(.*)/) ?? [];
-  return { name: Object.hasOwn(PAGES, name) ? name : "overview", query: Object.fromEntries(new URLSearchParams(query)) };
+  return {
+    hash: location.hash,
+    name: Object.hasOwn(PAGES, name) ? name : "overview",
+    query: Object.fromEntries(new URLSearchParams(query)),
+  };
+}
+
+/** Apart from the page, so that a slow search never hides the venue's health. */
+async function watchStatus() {
+  try {
+    status = await view("status", {}, SILENT_AFTER);
+    useTimeZone(status.time_zone);
+    isReached = true;
+  } catch {
+    isReached = false;
+  }
+  setTimeout(watchStatus, PAUSE);
+  drawFrame();
 }
 
 async function poll({ isAfresh = false } = {}) {
   clearTimeout(timer);
-  const [mine, { name, query }] = [++round, route()];
-  const earlier = shown?.hash === location.hash ? shown.data : undefined;
-  const loading = document.hidden && earlier ? earlier : PAGES[name].load(query, isAfresh ? undefined : earlier);
-  const [health, page] = await Promise.allSettled([view("status"), loading]);
-  if (mine !== round) return;
-  timer = setTimeout(poll, PAUSE);
-  status = health.value ?? status;
-  if (page.value || page.reason instanceof Refused) shown = { hash: location.hash, name, query, data: page.value, fault: page.reason };
-  else if (!earlier) shown = { hash: location.hash, name, query, fault: new Error("The venue did not answer.") };
-  document.body.classList.toggle("stale", !health.value || !(page.value || shown.fault));
-  if (status) useTimeZone(status.time_zone);
-  drawFrame(name, Boolean(health.value));
-  drawPage();
+  const [mine, wanted] = [++round, route()];
+  const isSame = shown.hash === wanted.hash;
+  const show = (outcome) => {
+    if (mine !== round) return;
+    clearTimeout(timer);
+    shown = { ...wanted, ...outcome };
+    drawPage();
+  };
+  if (!isSame) timer = setTimeout(show, LOADING_AFTER);
+  const earlier = isSame ? shown.data : undefined;
+  if (!document.hidden || !earlier) {
+    const failed = (error) => (error instanceof Refused ? { fault: error.message } : { data: earlier });
+    const loading = Promise.resolve(PAGES[wanted.name].load(wanted.query, isAfresh ? undefined : earlier));
+    await loading.then((data) => ({ data }), failed).then(show).catch(console.error);
+  }
+  if (mine === round) timer = setTimeout(poll, PAUSE);
 }
 
-function drawFrame(name, isReached) {
+function drawFrame() {
+  const { name } = route();
   const current = PAGES[name].under ?? name;
   const entry = ([key, { title }]) => title && h("a", { href: `#/${key}`, "aria-current": key === current && "page" }, title);
   update($("nav"), Object.entries(PAGES).map(entry));
   const [text, tone] = isReached ? verdict(status.alerts) : ["No answer from the venue", "critical"];
   const where = status && [muted(`${status.comp_id} · ${status.day}`), h("time", { title: status.time_zone }, clock(status.time))];
   update($("status"), where, h("a", { href: "#/overview", role: "status" }, badge(text, tone)));
+  document.body.classList.toggle("stale", !isReached);
   document.title = [tone !== "good" && `⚠ ${text}`, status?.comp_id, "wattgate"].filter(Boolean).join(" · ");
 }
 
@@ -63,7 +89,7 @@ function verdict(alerts) {
 
 function drawPage() {
   const { hash, name, query, data, fault } = shown;
-  const content = fault ? notice("warning", fault.message) : status ? PAGES[name].render(data, status, query) : empty("Loading…");
+  const content = fault ? notice("warning", fault) : data && status ? PAGES[name].render(data, status, query) : empty("Loading…");
   update($("page"), h("div.stack", { "data-key": hash || "#" }, content));
 }
 
@@ -89,10 +115,15 @@ $("search").onsubmit = (event) => {
   poll({ isAfresh: true });
 };
 addEventListener("keydown", focusSearch);
-addEventListener("hashchange", () => poll().then(() => scrollTo(0, 0)));
+addEventListener("hashchange", () => {
+  drawFrame();
+  scrollTo(0, 0);
+  poll();
+});
 addEventListener("visibilitychange", () => poll());
 addEventListener("refresh", () => poll({ isAfresh: true }));
 addEventListener("redraw", drawPage);
+await watchStatus();
 poll();
 const me = await get("/api/me");
 update($("me"), h("h3", me.name), muted(me.role));

@@ -14,6 +14,7 @@ export const orderLink = (id) => link(id, "search", { order: id });
 export const tradeLink = (id) => link(id, "search", { trade: id });
 
 export const muted = (text) => h("span.muted", text);
+export const help = (text) => text.split("`").map((piece, index) => (index % 2 ? h("code", piece) : piece));
 export const badge = (text, tone = "muted") => h(`span.badge.${tone}`, text);
 export const phase = (name) => badge(PHASE_NAMES[name] ?? words(name), PHASE_TONES[name]);
 export const time = (milliseconds) => h("time.muted", clock(milliseconds));

@@ -1,5 +1,9 @@
+import pytest
+
+from gateway.errors import UserError
 from gateway.kit.client import Login
 from gateway.kit.simulation import LEVELS, Simulation
+from tests.monitoring.people import act
 from tests.support.fix import SYMBOL
 from tests.support.folders import PASSWORD, USERS
 
@@ -12,8 +16,12 @@ async def test_a_long_run_trades_errs_and_keeps_the_book_in_shape(new_venue):
     traders = Simulation({SYMBOL: 100.0})
     traders._random.seed(1)
     async with traders.joined(maker, [taker]):
-        for act in [traders.take_turn] * 400 + [traders._renew_quotes] * 2:
-            act()
+        act(venue, "disconnect", user="ALPHA1")
+        with pytest.raises(UserError, match="logged ALPHA1 out"):
+            await traders._maker.catch_up()
+        await traders.come_back()
+        for turn in [traders.take_turn] * 400 + [traders._renew_quotes] * 2:
+            turn()
             for client in (*traders._takers, traders._maker):
                 await client.catch_up()
 

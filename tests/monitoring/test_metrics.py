@@ -1,6 +1,5 @@
 """/metrics of a real venue, against counts that are known from what the members did."""
 
-import pytest
 from prometheus_client import CollectorRegistry, generate_latest
 from prometheus_client.core import CounterMetricFamily
 from prometheus_client.parser import text_string_to_metric_families
@@ -80,7 +79,6 @@ async def test_the_counts_are_those_of_the_scenario(venue):
     assert nonzero(metrics, "trades_total") == {}
 
 
-@pytest.mark.xfail(strict=True, reason="a Logon is counted when sent, but not when received")
 async def test_every_message_received_is_counted(venue):
     member = await venue.log_on("ALPHA1")
     await member.ask("1", "112=a|", "35=0")

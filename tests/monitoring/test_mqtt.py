@@ -12,12 +12,14 @@ import trustme
 from gateway.errors import UserError
 from gateway.folder.load import load_folder
 from gateway.folder.mqtt import Broker
+from gateway.journal.records import Batch, Step, Ticked
 from gateway.server.mqtt import topics
+from gateway.venue.events import Busted, Trade, TradePublished
 from monitoring.alerts import WARNING, Alert
 from tests.benchmarks.load import UNTHROTTLED, Member, cross
 from tests.monitoring.people import Trader, act
 from tests.monitoring.servers import children_of
-from tests.support.fix import SYMBOL
+from tests.support.fix import SYMBOL, order
 from tests.support.folders import OTHER_SYMBOL, write_folder
 from tests.support.live import wait_for
 
@@ -114,6 +116,20 @@ def test_every_trade_arrives_whoever_stops_meanwhile(new_venue, broker, subscrib
     heard.wait_for("wattgate/status", status="online")
     wait_for(have_all_arrived, "the trades of the venue's death")
     assert [each["id"] for each in heard.on(TRADES)].count("1") == repeats
+
+
+def test_a_deferred_trade_reaches_only_its_members_until_it_is_published(rig):
+    member = rig.log_on("ALPHA1")
+    member.send("D", order("a", "buy", 1, "100"))
+    member.send("D", order("b", "sell", 1, "100"))
+    (trade,) = (event for event in rig.events() if isinstance(event, Trade))
+    trade.publish_at = 100
+
+    def published(event, now):
+        return [each.topic for each in topics.trades_in(Batch([], [Step(now, 0, "", Ticked(), [event])]))]
+
+    assert published(trade, 1) == published(Busted(trade, 0, 0, ""), 99) == ["members/ALPHA/trades"] * 2
+    assert published(TradePublished(trade), 100) == [f"trades/{SYMBOL}"]
 
 
 @pytest.mark.parametrize(("name", "level"), [("A/B", "A%2FB"), ("#", "%23"), ("+", "%2B"), ("%2B", "%252B")])

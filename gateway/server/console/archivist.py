@@ -3,13 +3,14 @@
 import sqlite3
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Final
 
 from msgspec import json
 
 from gateway.errors import UserError
 from gateway.server.console.archive import Question
-from gateway.server.console.index import Index
+from gateway.server.console.index import ORDER, TRADE, Index
 from gateway.server.console.search import Search
 from gateway.server.console.shown import Row
 from gateway.server.worker import Requests, give_way
@@ -28,7 +29,7 @@ def answer(index: Index, question: Question) -> Row:
 
 
 def _search(index: Index, terms: dict[str, str]) -> Row:
-    kind = next((kind for kind in ("order", "trade") if kind in terms), "")
+    kind = next((kind for kind in (ORDER, TRADE) if kind in terms), "")
     text, user = terms.get(kind or "q", ""), terms.get("user", "")
     found = Search(index).find(text, user, kind)
     # An id is often pasted with a space beside it.
@@ -60,12 +61,12 @@ def _serve() -> None:
             requests.answer(json.encode(answer(index, question)))
         except UserError as error:
             requests.answer(str(error))
-            continue
         except sqlite3.DatabaseError as error:
             requests.answer(f"the index of the journal failed ({error}), and is made anew; try again")
             index.discard()
-        while not requests.is_waiting() and not index.extend(question.position):
-            pass
+        with suppress(UserError, sqlite3.DatabaseError):  # the next question meets it again, and tells
+            while not requests.is_waiting() and not index.extend(question.position):
+                pass
 
 
 if __name__ == "__main__":

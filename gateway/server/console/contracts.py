@@ -35,13 +35,14 @@ def market_rows(venue: Venue) -> list[Row]:
 
 def contract_row(listing: Listing) -> Row:
     statistics = listing.statistics
-    bid, ask = (views.depth(listing, buys, 1) for buys in (True, False))
+    bid, ask = (_ladder(listing, buys, 1) for buys in (True, False))
     return {
         "symbol": listing.symbol,
         "market": listing.segment.name,
         "phase": listing.phase,
         "bid": price(bid[0][0] if bid else None),
         "ask": price(ask[0][0] if ask else None),
+        "implied": [side for side, best in (("bid", bid), ("ask", ask)) if best and best[0][2]],
         "last": price(statistics.last if statistics.has_prices else None),
         "settlement": price(listing.settlement if listing.has_settlement else None),
         "volume": statistics.volume,
@@ -52,7 +53,7 @@ def contract_row(listing: Listing) -> Row:
 
 def contract_page(venue: Venue, listing: Listing, tape: Tape) -> Row:
     statistics, indicative = listing.statistics, views.indicative(listing)
-    bids, asks = (_ladder(listing, buys) for buys in (True, False))
+    bids, asks = (_ladder(listing, buys, LADDER_LEVELS) for buys in (True, False))
     day = {"open": statistics.open, "high": statistics.high, "low": statistics.low}
     return {
         **contract_row(listing),
@@ -78,9 +79,9 @@ def trade_rows(venue: Venue, ids: Iterable[int]) -> list[Row]:
     ]
 
 
-def _ladder(listing: Listing, buys: bool) -> list[tuple[int, int, bool]]:
+def _ladder(listing: Listing, buys: bool, most: int) -> list[tuple[int, int, bool]]:
     """Best first, with the best price that other books imply among them."""
-    levels = [(at, lots, False) for at, lots in views.depth(listing, buys, LADDER_LEVELS)]
+    levels = [(at, lots, False) for at, lots in views.depth(listing, buys, most)]
     if (implied := views.implied(listing, buys)) is not None:
         levels.append((*implied, True))
     return sorted(levels, key=lambda level: -level[0] if buys else level[0])

@@ -7,7 +7,7 @@ lists, at about eight bytes a request, and then reads only the blocks that may h
 import json
 import sqlite3
 from array import array
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Final, NamedTuple, TypeVar
 from zlib import crc32
@@ -20,9 +20,10 @@ from gateway.server.bookmark import Bookmark
 from gateway.server.console import audit
 from gateway.server.console.decoding import value_of
 from gateway.server.console.limits import Shadow
-from gateway.venue.events import Busted, OrderEvent, PhaseSet, Rejection, Trade
+from gateway.venue.events import Busted, OrderEvent, PhaseSet, Rejection, Trade, TradePublished
 from gateway.venue.supervision.events import FillBusted
 
+CLIENT, ORDER, TRADE = "q", "order", "trade"  # kinds of id
 BLOCK_STEPS: Final = 2000
 _VERSION: Final = 1  # a file of any other is made anew
 _SCHEMA: Final = f"""
@@ -33,6 +34,7 @@ CREATE TABLE shadow (only INTEGER PRIMARY KEY, step BLOB);
 PRAGMA user_version = {_VERSION};
 """
 
+_Ids = dict[str, set[int | str]]  # by kind
 _Limits = TypeVar("_Limits")
 
 
@@ -50,6 +52,7 @@ class Index:
     bookmark: Bookmark
     _database: sqlite3.Connection
     _shadow: Shadow
+    _has_shadow_moved: bool
 
     def __init__(self, path: Path, reader: JournalReader) -> None:
         self.reader = reader
@@ -72,29 +75,17 @@ class Index:
         """By at most one block. Returns whether it has reached `until`."""
         if self.bookmark.position >= until:
             return True
-        query = "SELECT after, steps, hashes FROM blocks ORDER BY after DESC LIMIT 1"
-        after, steps, hashes = self._database.execute(query).fetchone() or (0, BLOCK_STEPS, b"")
-        if steps >= BLOCK_STEPS:
-            after, steps, hashes = self.bookmark.position, 0, b""
-        ids: set[int | str] = set()
-        self._has_shadow_moved = False
-        with self._database:
-            for position, batch in self.reader.batches(self.bookmark.position, until):
-                self._take(position, batch, ids)
-                self.bookmark = Bookmark.at(position, batch)
-                if (steps := steps + len(batch.steps)) >= BLOCK_STEPS:
-                    break
-            hashes += array("I", [crc32(str(each).encode()) for each in ids]).tobytes()
-            self._database.execute("REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)", (after, *self.bookmark, steps, hashes))
-            if self._has_shadow_moved:
-                self._database.execute("REPLACE INTO shadow VALUES (1, ?)", (msgpack.encode(self._shadow.saved()),))
-        return bool(steps < BLOCK_STEPS or self.bookmark.position >= until)
+        try:
+            with self._database:
+                return self._add_to_block(until)
+        except BaseException:
+            self._resume()
+            raise
 
-    def blocks_with(self, text: str) -> list[Block]:
+    def blocks_with(self, kind: str, name: int | str) -> list[Block]:
         """Oldest first. Now and then one has only the same hash."""
         query = "SELECT after, until FROM blocks WHERE instr(hashes, ?) ORDER BY after"
-        wanted = array("I", [crc32(text.encode(errors="replace"))]).tobytes()
-        return [Block(*row) for row in self._database.execute(query, (wanted,))]
+        return [Block(*row) for row in self._database.execute(query, (_hashes(kind, [name]),))]
 
     def limits(self, key: str, place: Place, kind: type[_Limits]) -> _Limits | None:
         """Those that the step at this place met."""
@@ -114,28 +105,52 @@ class Index:
         database.execute("PRAGMA synchronous = OFF")  # its syncs would hold up the journal's
         if not self._path.stat().st_size:
             database.executescript(_SCHEMA)
-        last = database.execute("SELECT until, time FROM blocks ORDER BY after DESC LIMIT 1").fetchone()
-        self.bookmark = Bookmark(*last or ())
-        if database.execute("PRAGMA user_version").fetchone() != (_VERSION,) or not self.bookmark.fits(self.reader):
-            raise ValueError("the index is of another release, or of another journal")
-        saved = database.execute("SELECT step FROM shadow").fetchone()
-        self._shadow = Shadow(msgpack.decode(saved[0], type=Step) if saved else None)
-        self._has_shadow_moved = False
+        if database.execute("PRAGMA user_version").fetchone() != (_VERSION,):
+            raise ValueError("the index is of another release")
+        self._resume()
+        if not self.bookmark.fits(self.reader):
+            raise ValueError("the index is of another journal")
 
-    def _take(self, position: int, batch: Batch, ids: set[int | str]) -> None:
+    def _resume(self) -> None:
+        last = self._database.execute("SELECT until, time FROM blocks ORDER BY after DESC LIMIT 1").fetchone()
+        saved = self._database.execute("SELECT step FROM shadow").fetchone()
+        self.bookmark = Bookmark(*last or ())
+        self._shadow = Shadow(msgpack.decode(saved[0], type=Step) if saved else None)
+
+    def _add_to_block(self, until: int) -> bool:
+        query = "SELECT after, steps, hashes FROM blocks ORDER BY after DESC LIMIT 1"
+        after, steps, hashes = self._database.execute(query).fetchone() or (0, BLOCK_STEPS, b"")
+        if steps >= BLOCK_STEPS:
+            after, steps, hashes = self.bookmark.position, 0, b""
+        ids: _Ids = {CLIENT: set(), ORDER: set(), TRADE: set()}
+        self._has_shadow_moved = False
+        for position, batch in self.reader.batches(self.bookmark.position, until):
+            self._take(position, batch, ids)
+            self.bookmark = Bookmark.at(position, batch)
+            if (steps := steps + len(batch.steps)) >= BLOCK_STEPS:
+                break
+        hashes += b"".join(_hashes(kind, names) for kind, names in ids.items())
+        self._database.execute("REPLACE INTO blocks VALUES (?, ?, ?, ?, ?)", (after, *self.bookmark, steps, hashes))
+        if self._has_shadow_moved:
+            self._database.execute("REPLACE INTO shadow VALUES (1, ?)", (msgpack.encode(self._shadow.saved()),))
+        return bool(steps < BLOCK_STEPS or self.bookmark.position >= until)
+
+    def _take(self, position: int, batch: Batch, ids: _Ids) -> None:
+        client_ids, orders, trades = ids[CLIENT], ids[ORDER], ids[TRADE]
         for number, step in enumerate(batch.steps):
             is_plain = isinstance(step.input, bytes)
             if isinstance(step.input, bytes) and not step.events:
-                ids.add(value_of(step.input, 11))  # it may have been malformed
+                client_ids.add(value_of(step.input, 11))  # it may have been malformed
             for event in step.events:
                 if isinstance(event, OrderEvent | Rejection):
-                    ids.add(event.order_id)
-                    ids.add(event.client_order_id)
+                    orders.add(event.order_id)
+                    client_ids.add(event.client_order_id)
                 elif isinstance(event, Trade):
-                    ids.add(event.id)
+                    trades.add(event.id)
                 else:
                     is_plain = False
-                    ids.update((trade_of(event), order_of(event)))
+                    trades.add(trade_of(event))
+                    orders.add(order_of(event))
             if not is_plain:
                 self._take_rare(Place(position, number), step)
 
@@ -150,9 +165,13 @@ class Index:
                 self._database.execute("REPLACE INTO limits VALUES (?, ?, ?, ?)", row)
 
 
+def _hashes(kind: str, names: Iterable[int | str]) -> bytes:
+    return array("I", [crc32(f"{kind}{name}".encode()) for name in names]).tobytes()
+
+
 def trade_of(event: object) -> int:
     """The trade that an event of any department is about, or 0."""
-    if isinstance(event, Trade | Busted):
+    if isinstance(event, Trade | Busted | TradePublished):
         return event.id if isinstance(event, Trade) else event.trade.id
     return getattr(event, "trade_id", 0)
 

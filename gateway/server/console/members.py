@@ -44,7 +44,7 @@ def member_rows(core: Core, observer: Observer) -> list[Row]:
     partly_stopped = standings.partly_stopped(core)
     ratios = {name: list(own) for name, own in groupby(observer.ratios(), key=lambda view: view.member)}
     rows = []
-    for name, used, limit, is_stopped in standings.members(core):
+    for name, used, limit, is_stopped in standings.members(core, observer.ratios()):
         account, own = observer.tally.account(name), ratios.get(name, [])
         rows.append(
             {"member": name, "lei": settings[name].lei, "is_market_maker": settings[name].market_maker}

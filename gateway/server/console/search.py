@@ -5,7 +5,7 @@ from typing import Final
 
 from gateway.server.console import stories
 from gateway.server.console.decoding import value_of
-from gateway.server.console.index import Block, Index, Place, order_of, trade_of
+from gateway.server.console.index import CLIENT, ORDER, TRADE, Block, Index, Place, order_of, trade_of
 from gateway.server.console.shown import Row
 from gateway.server.console.stories import Moment
 from gateway.venue.events import OrderEvent, Rejection, Trade
@@ -22,15 +22,15 @@ class Search:
         self._more = ""
 
     def find(self, text: str, user: str = "", kind: str = "") -> Row:
-        """`kind` is order or trade, to read the text as that id alone. `user` narrows it to that user's ClOrdIDs."""
+        """`kind` is ORDER or TRADE, to read the text as that id alone. `user` narrows it to that user's ClOrdIDs."""
         found: list[Row] = []
         order_ids: list[int] = []
         number = int(text) if text.isascii() and text.isdigit() and len(text) < 20 and not user else 0
-        if number and kind != "order" and (moments := list(self._of_trade(number))):
+        if number and kind != ORDER and (moments := list(self._of_trade(number))):
             found.append(stories.of_trade(moments))
-            if kind == "trade" and isinstance(trade := moments[0].event, Trade):
+            if kind == TRADE and isinstance(trade := moments[0].event, Trade):
                 order_ids += [trade.buyer.order_id, trade.seller.order_id]
-        if number and kind != "trade":
+        if number and kind != TRADE:
             order_ids.append(number)
         strays = [] if kind or not text else self._by_client_id(text, user, order_ids)
         told = [stories.of_stray(moment, self._index) for moment in strays]
@@ -44,7 +44,7 @@ class Search:
     def _by_client_id(self, text: str, user: str, order_ids: list[int]) -> list[Moment]:
         """Adds the orders that have had the ClOrdID, and returns the requests that never became one."""
         strays: list[Moment] = []
-        blocks = self._index.blocks_with(text)
+        blocks = self._index.blocks_with(CLIENT, text)
         for block in reversed(blocks[-MAX_BLOCKS:]):
             for moment in reversed([each for each in self._moments(block) if _names(each, text, user)]):
                 order_id = order_of(moment.event)
@@ -64,7 +64,7 @@ class Search:
         return strays
 
     def _of_order(self, order_id: int) -> list[Moment]:
-        blocks = self._index.blocks_with(str(order_id))
+        blocks = self._index.blocks_with(ORDER, order_id)
         is_cut = len(blocks) > MAX_BLOCKS
         moments: list[Moment] = []
         for block in blocks[:_FIRST] + blocks[_FIRST - MAX_BLOCKS :] if is_cut else blocks:
@@ -76,11 +76,7 @@ class Search:
         return moments
 
     def _of_trade(self, trade_id: int) -> Iterator[Moment]:
-        blocks = self._index.blocks_with(str(trade_id))
-        # Its number may also be an order's, or a ClOrdID of every day, so the journal is asked where it starts.
-        start = self._index.reader.before_trade(trade_id)
-        blocks = [block for block in blocks if block.until > start]
-        for block in blocks[:MAX_BLOCKS]:
+        for block in self._index.blocks_with(TRADE, trade_id)[:MAX_BLOCKS]:
             yield from (moment for moment in self._moments(block) if trade_of(moment.event) == trade_id)
 
     def _moments(self, block: Block) -> Iterator[Moment]:

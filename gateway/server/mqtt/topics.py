@@ -9,7 +9,7 @@ from msgspec.json import encode
 
 from gateway.journal.records import Batch
 from gateway.venue import views
-from gateway.venue.events import Busted, Trade, TradeSide
+from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
 from gateway.venue.listing import Listing
 from gateway.venue.prices import show_price
 from monitoring.alerts import Alert
@@ -28,11 +28,13 @@ def status(word: str, is_planned: bool = True) -> Publication:
 def trades_in(batch: Batch) -> Iterator[Publication]:
     for step in batch.steps:
         for event in step.events:
-            if isinstance(event, Trade | Busted):
-                trade, standing = (event, "done") if isinstance(event, Trade) else (event.trade, "busted")
-                yield from _public_trade(trade, standing)
-                yield _own_trade(trade, standing, "buy", trade.buyer)
-                yield _own_trade(trade, standing, "sell", trade.seller)
+            if isinstance(event, Trade | Busted | TradePublished):
+                trade = event if isinstance(event, Trade) else event.trade
+                standing = "busted" if isinstance(event, Busted) else "done"
+                yield from _public_trade(trade, standing, step.time)
+                if not isinstance(event, TradePublished):
+                    yield _own_trade(trade, standing, "buy", trade.buyer)
+                    yield _own_trade(trade, standing, "sell", trade.seller)
 
 
 def retained(listings: Iterable[Listing]) -> dict[str, bytes]:
@@ -51,8 +53,9 @@ def alert(alert: Alert, state: str) -> Publication:
     return Publication(f"members/{_level(alert.member)}/alerts" if alert.member else "alerts", payload)
 
 
-def _public_trade(trade: Trade, standing: str) -> Iterator[Publication]:
-    yield Publication(f"trades/{_level(trade.symbol)}", encode(_figures(trade, standing, "")))
+def _public_trade(trade: Trade, standing: str, now: int) -> Iterator[Publication]:
+    if now >= trade.publish_at:
+        yield Publication(f"trades/{_level(trade.symbol)}", encode(_figures(trade, standing, "")))
 
 
 def _public_prices(listing: Listing) -> dict[str, object]:

@@ -37,7 +37,10 @@ export const contract = {
 };
 
 export function contractTable(name, rows, { isBrief = false } = {}) {
-  const side = (field, tone) => (row) => (row[field] == null ? muted(NONE) : h(`span.${tone}`, row[field]));
+  const side = (field, tone) => (row) => {
+    if (row[field] == null) return muted(NONE);
+    return row.implied.includes(field) ? h(`i.${tone}`, { title: "Implied by other books" }, row[field]) : h(`span.${tone}`, row[field]);
+  };
   const columns = [
     column("Contract", "symbol", (row) => contractLink(row.symbol)),
     !isBrief && column("Market", "market", (row) => muted(row.market)),

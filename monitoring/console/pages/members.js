@@ -34,7 +34,7 @@ export const member = {
         ["Live orders", count(data.live_orders)],
         ["Accepted", count(data.accepted)],
         ["Fills", count(data.fills)],
-        ["Rejects", count(data.rejected), `${count(data.throttled)} throttled`],
+        ["Rejects", count(data.rejected), data.throttled > 0 && `${count(data.throttled)} throttled`],
       ),
       card("Sessions", sessionTable("member sessions", data.sessions, { ofMember: true })),
       card("Order-to-trade ratios today", table("ratios", RATIO_COLUMNS, data.ratios, { none: "No orders today." })),
