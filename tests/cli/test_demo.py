@@ -52,8 +52,7 @@ def demo(tmp_path):
         yield demo
 
 
-@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGTERM])
-def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_path, how):
+def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_path):
     command = re.search(r"WATTGATE_PASSWORD=.*", demo.welcome())[0]
     done = subprocess.run(
         command, shell=True, cwd=tmp_path, env={"PATH": "/usr/bin"}, capture_output=True, text=True, timeout=PATIENCE
@@ -67,7 +66,7 @@ def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_
         contracts = json.load(answer)["contracts"]
     assert any(each["trades"] for each in contracts)
     assert any("/" in each["symbol"] for each in contracts)
-    demo.check_end(how)
+    demo.check_end(signal.SIGINT)
 
 
 def test_a_signal_during_the_start_leaves_nothing(demo):

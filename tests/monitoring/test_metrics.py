@@ -56,6 +56,7 @@ async def test_the_counts_are_those_of_the_scenario(venue):
     assert nonzero(metrics, "trades_total") == {("power", SYMBOL): 2}
     assert nonzero(metrics, "traded_lots_total") == {("power", SYMBOL): 7}
     assert nonzero(metrics, "book_orders") == {("power", "sell", SYMBOL): 2, ("power", "buy", OTHER_SYMBOL): 1}
+    assert nonzero(metrics, "messages_received_total") == {("ALPHA", "ALPHA1"): 10, ("BETA", "BETA2"): 5}
     assert nonzero(metrics, "messages_sent_total") == {("ALPHA", "ALPHA1"): 12, ("BETA", "BETA2"): 8}
     assert nonzero(metrics, "messages_rejected_total") == {("ALPHA", "ALPHA1"): 1, ("BETA", "BETA2"): 1}
     assert (metrics["ready",], metrics["sessions",], metrics["failed_inputs_total",]) == (1, 2, 0)
@@ -77,12 +78,6 @@ async def test_the_counts_are_those_of_the_scenario(venue):
     metrics = scrape(venue.start())
     assert nonzero(metrics, "book_orders") == {("power", "sell", SYMBOL): 2}
     assert nonzero(metrics, "trades_total") == {}
-
-
-async def test_every_message_received_is_counted(venue):
-    member = await venue.log_on("ALPHA1")
-    await member.ask("1", "112=a|", "35=0")
-    assert nonzero(scrape(venue), "messages_received_total") == {("ALPHA", "ALPHA1"): 2}
 
 
 async def test_throttled_requests_are_counted(new_venue):
@@ -117,8 +112,9 @@ async def test_no_label_comes_from_the_wire(venue):
     stranger.send("A", stranger.logon_body(MARK))
     while await stranger.read():
         pass
+    wait_for(lambda: "order_to_trade_use{" in venue.get("/metrics"), "the ratios")
     after = scrape(venue)
     codes = ("unknown_symbol", "unknown_account", "short_code")
-    assert after.keys() - before.keys() <= {("rejects_total", code, "ALPHA") for code in codes}
+    assert after.keys() - before.keys() == {("order_to_trade_use", "power", "ALPHA"), *(("rejects_total", code, "ALPHA") for code in codes)}
     assert "wire" not in venue.get("/metrics")
     assert (after["refused_logons_total",], after["garbled_messages_total",]) == (1, 1)

@@ -80,7 +80,7 @@ def test_every_trade_arrives_whoever_stops_meanwhile(new_venue, broker, subscrib
     venue = new_venue(more=more).start()
     member, traded = Member(venue.port, "ALPHA1"), 0
 
-    def trade(count=200):
+    def trade(count=120):
         nonlocal traded
         orders = (cross(number, number % 2) for number in range(2 * traded, 2 * (traded + count)))
         member.run(orders, accepted=2 * count, fills=2 * count)

@@ -114,6 +114,20 @@ def test_a_new_day_brings_its_own_settlement_price_and_frees_the_clordid(new_rig
     assert len(ask(rig, q="same")["stories"]) == 3
 
 
+def test_a_calendar_s_contracts_and_phases_are_followed_from_day_to_day(new_rig):
+    rig = new_rig(markets='[markets.power]\nrulebook = "eex-derivatives"\nspreads = []', settlements=[])
+    alpha = rig.log_on("ALPHA1")
+    for day in (13, 14, 15):  # from Wednesday noon, each day's order is for a contract that was listed that day
+        symbol = max(each for each in rig.engine.core.venue.directory.listings if each.startswith("DE-BL-D-"))
+        alpha.send("D", order(f"open{day}", "buy", 1, "100", symbol=symbol))
+        rig.wait(12 * 3600 - 60)
+        alpha.send("D", order(f"shut{day}", "buy", 1, "100", symbol=symbol))
+        assert controls(story(rig, q=f"open{day}")["steps"][0])["Phase"] == ("passed", "trading")
+        met = controls(story(rig, q=f"shut{day}")["steps"][0])
+        assert (met["Phase"][0], met["Volume"][1]) == ("failed", "1 MW for 24 h is 24 MWh, with no limit")
+        rig.wait(12 * 3600 + 60)
+
+
 def test_waivers_warnings_kills_and_halts_are_told(rig):
     alpha = rig.log_on("ALPHA1")
     alpha.send("D", order("near", "buy", 1, "100"))
