@@ -11,15 +11,11 @@ from pathlib import Path
 from paho.mqtt import client as paho
 
 import monitoring
+from tests.journal.postgres import free_port
 from tests.support.live import PATIENCE, wait_for
 from tests.support.needs import need_program
 
 SHIPPED = Path(monitoring.__file__).parent
-
-
-def free_port():
-    with socket.create_server(("127.0.0.1", 0)) as probe:
-        return probe.getsockname()[1]
 
 
 def children_of(pid, word):

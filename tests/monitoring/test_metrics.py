@@ -115,6 +115,9 @@ async def test_no_label_comes_from_the_wire(venue):
     wait_for(lambda: "order_to_trade_use{" in venue.get("/metrics"), "the ratios")
     after = scrape(venue)
     codes = ("unknown_symbol", "unknown_account", "short_code")
-    assert after.keys() - before.keys() == {("order_to_trade_use", "power", "ALPHA"), *(("rejects_total", code, "ALPHA") for code in codes)}
+    assert after.keys() - before.keys() == {
+        ("order_to_trade_use", "power", "ALPHA"),
+        *(("rejects_total", code, "ALPHA") for code in codes),
+    }
     assert "wire" not in venue.get("/metrics")
     assert (after["refused_logons_total",], after["garbled_messages_total",]) == (1, 1)
