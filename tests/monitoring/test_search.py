@@ -229,3 +229,9 @@ def test_an_index_that_is_damaged_or_of_another_journal_is_made_anew(new_rig):
     assert story(other, q="b")["status"] == "Open"
     (one.folder / "index").write_bytes(b"not a database" * 100)
     assert story(one, q="a") == told
+    with closing(Index(one.folder / "index", JournalReader(one.folder / "data"))) as opened:
+        (one.folder / "index").unlink()
+        one.command(Kill("BETA"))
+        assert archivist.answer(opened, Question("search", {"q": "a"}, one.engine.journal.position))["stories"] == [
+            told
+        ]

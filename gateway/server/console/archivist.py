@@ -21,6 +21,14 @@ _CATCH_UP_SECONDS: Final = 1.0  # then it answers with what it has, and says so
 
 
 def answer(index: Index, question: Question) -> Row:
+    try:
+        return _answer(index, question)
+    except sqlite3.DatabaseError:  # the file is damaged, or has been deleted
+        index.discard()
+        return _answer(index, question)
+
+
+def _answer(index: Index, question: Question) -> Row:
     deadline = time.monotonic() + _CATCH_UP_SECONDS
     while not (is_whole := index.extend(question.position)) and time.monotonic() < deadline:
         pass
@@ -62,8 +70,7 @@ def _serve() -> None:
         except UserError as error:
             requests.answer(str(error))
         except sqlite3.DatabaseError as error:
-            requests.answer(f"the index of the journal failed ({error}), and is made anew; try again")
-            index.discard()
+            requests.answer(f"cannot keep the index of the journal: {error}")
         with suppress(UserError, sqlite3.DatabaseError):  # the next question meets it again, and tells
             while not requests.is_waiting() and not index.extend(question.position):
                 pass
