@@ -2,6 +2,7 @@
 
 import os
 import re
+import signal
 from decimal import Decimal
 
 import click
@@ -52,6 +53,12 @@ def venue_options(command: Command) -> Command:
     return click.option("--comp-id", metavar="NAME", default="VENUE", callback=name, help="The venue's CompID.")(
         command
     )
+
+
+def end_in_order_on_sigterm() -> None:
+    """As on Ctrl-C, so that a cancelled CI job leaves no application running and no folder behind."""
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    click.get_current_context().call_on_close(lambda: signal.signal(signal.SIGTERM, before))
 
 
 def password_of(user: str) -> str:

@@ -113,7 +113,7 @@ def _plan(sessions: int, fix: str, symbol: str, price: Decimal) -> Plan:
     """Every control is on and the journal is synced, as in production. Only the throttle is out of the way."""
     users = {f"LOAD{number}X1": fix for number in range(1, sessions + 1)}
     settings = {f"members.{member_of(user)}.throttle": toml(MAX_RATE) for user in users}
-    settings["journal.durability"] = toml("disk")
+    settings |= {"journal.durability": "", "journal.segment_megabytes": ""}
     return Plan(DEFAULT_RULEBOOK, [symbol], [(None, symbol, f"{price:f}")], users, settings=settings)
 
 

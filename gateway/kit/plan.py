@@ -69,6 +69,7 @@ def write_folder(path: Path, plan: Plan, password: str, today: date) -> None:
         "fix.listen": "127.0.0.1:0",
         "http.listen": "127.0.0.1:0",
         "journal.durability": "os",
+        "journal.segment_megabytes": 4,
         f"markets.{MARKET}.rulebook": str(Path(plan.rulebook).absolute()) if is_path else plan.rulebook,
         f"markets.{MARKET}.hours": "always",
     }

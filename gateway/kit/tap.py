@@ -123,9 +123,14 @@ class Tap:
 
     def _pump(self, source: socket.socket, sink: socket.socket, to_member: bool) -> None:
         splitter = Splitter()
-        with suppress(OSError, ValueError):
+        with suppress(OSError):
             while data := source.recv(1 << 16):
-                frames = [self._shifted(self._pass(frame, to_member), to_member) for frame in splitter.feed(data)]
+                try:
+                    frames = splitter.feed(data)
+                except ValueError:
+                    self._pass(data[:100], to_member)  # so that the record shows why the line closed
+                    break
+                frames = [self._shifted(self._pass(frame, to_member), to_member) for frame in frames]
                 with self._writing[to_member]:
                     sink.sendall(b"".join(frames))
         with suppress(OSError):

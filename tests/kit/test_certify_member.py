@@ -10,7 +10,7 @@ import pytest
 
 from gateway.kit.member.checklist import CHECKLIST
 from tests.support.folders import PASSWORD
-from tests.support.live import ENVIRONMENT, PATIENCE, WATTGATE, wattgate
+from tests.support.live import ENVIRONMENT, PATIENCE, WATTGATE, wait_for, wattgate
 from tests.support.needs import ROOT, need_module, need_program
 
 EXAMPLE = [ROOT / "docs" / "examples" / "market_maker.py"]
@@ -83,6 +83,17 @@ def test_the_report_shows_the_evidence_as_text_and_fetches_nothing(runs):
         title, elements, step = pool.submit(look).result()
     assert (title, elements, fetched) == ("Conformance test: failed", 0, [report.as_uri()])
     assert step.count("<script>document.title='x'</script>") == 3  # the verdict, and the two requests
+
+
+def test_a_test_that_is_stopped_stops_its_application(tmp_path):
+    application = "sh -c 'trap \"echo stopped; exit\" TERM; echo started; while :; do sleep 0.1; done'"
+    log = tmp_path / "certify-member.log"
+    with subprocess.Popen(
+        [*WATTGATE, "certify", "member", "--run", application], cwd=tmp_path, env=ENVIRONMENT
+    ) as test:
+        wait_for(lambda: log.exists() and log.read_text(), "the application to start")
+        test.terminate()
+    assert log.read_text().split()[-1] == "stopped"
 
 
 @pytest.mark.parametrize(

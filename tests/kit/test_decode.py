@@ -14,6 +14,7 @@ from gateway.kit.decoding import Decoder
 from gateway.kit.logs import find_messages
 
 SECRET = "Correct-Horse-42"
+DECODER = Decoder()
 
 
 def frame(body, version="FIX.4.4"):
@@ -132,3 +133,16 @@ def test_a_line_without_an_end_is_not_kept(start):
     tracemalloc.stop()
     assert len(shown) == 1 + bool(start)
     assert peak < 12 << 20  # of 13 MB read
+
+
+@given(
+    st.lists(
+        st.sampled_from(
+            [b"8=FIX.4.4", b"9=", b"10=", b"35=", b"95=", b"96=", b"5", b"\xff", *map(str.encode, "|\x01\n=^A")]
+        )
+    )
+)
+def test_no_log_raises(pieces):
+    entries = [entry for found in find_messages([b"8=FIX.4.4|9=", *pieces]) for entry in found]
+    assert entries
+    assert all(DECODER.show(entry).startswith("line ") for entry in entries)

@@ -8,7 +8,8 @@ from gateway.kit.client import Login
 from gateway.kit.expectation import Mismatch
 from gateway.kit.fixture import open_venue
 from gateway.kit.session import Session
-from tests.support.live import ENVIRONMENT, PATIENCE
+from tests.support.live import ENVIRONMENT, PATIENCE, wait_for
+from tests.support.needs import ROOT, need_module
 
 A_MEMBERS_TESTS = """
 import sys
@@ -70,3 +71,23 @@ def test_an_engine_on_the_real_clock_trades_across_a_moved_one(host, fix):
         assert [each["OrderQty"] for each in venue.messages if each["MsgType"] == "D"] == ["5", "5"]
         assert venue.password not in repr(venue.messages)
         engine.drop()
+
+
+def test_quickfix_stays_logged_on_when_a_day_is_skipped(host):
+    need_module("quickfix")
+    with open_venue(host) as venue:
+        names = ("port", "user", "password", "symbol")
+        settings = {f"WATTGATE_{name.upper()}": str(getattr(venue, name)) for name in names}
+        example = [sys.executable, ROOT / "docs" / "examples" / "market_maker.py"]
+
+        def kinds():
+            return [(each[35], each.get(150)) for each in venue.messages]
+
+        with subprocess.Popen(example, env=ENVIRONMENT | settings | {"WATTGATE_HEARTBEAT": "30"}) as maker:
+            try:
+                wait_for(lambda: kinds().count(("8", "0")) == 2, "its quotes")
+                venue.advance(days=1)
+                wait_for(lambda: kinds().count(("8", "0")) == 4, "the next day's quotes")
+                assert [kinds().count(kind) for kind in (("8", "C"), ("A", None), ("3", None))] == [2, 2, 0]
+            finally:
+                maker.kill()
