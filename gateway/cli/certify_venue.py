@@ -2,7 +2,6 @@
 
 import csv
 import re
-import sys
 import time
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack, closing
@@ -75,7 +74,9 @@ def venue(
     runs = _choose(find_scenarios(paths or [SUITE]), rulebooks, match)
     if only_lists:
         rows = [(*proof, scenario.name, scenario.title) for scenario, proof in runs]
-        csv.writer(sys.stdout, lineterminator="\n").writerows([("rulebook", "clause", "scenario", "title"), *rows])
+        csv.writer(click.open_file("-", "w", "utf-8"), lineterminator="\n").writerows(
+            [("rulebook", "clause", "scenario", "title"), *rows]
+        )
         return 0
     if rules and (connect or len({proof.rulebook for _, proof in runs}) > 1):
         raise click.UsageError("--rules needs one --rulebook to stand in for, and no --connect")

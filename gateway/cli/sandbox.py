@@ -41,6 +41,7 @@ class _Host:
         return self._server.fix.port, self._server.http.port
 
     async def advance(self, by: int, steady_by: int) -> None:
+        await asyncio.sleep(0.002)  # what has been sent is read at the old time
         self._ahead += by
         self._steady_ahead += steady_by
         self._server.driver.run(self._server.driver.engine.tick)

@@ -47,10 +47,10 @@ class Venue:
 
     def advance(self, **span: float) -> None:
         """Moves the clock by `days`, `hours`, `minutes` or `seconds`."""
-        self._sandbox.advance(timedelta(**span))
+        self._tap.advance(timedelta(**span))
 
     def move_to(self, moment: datetime) -> None:
-        self._sandbox.advance(_aware(moment) - self._sandbox.now())
+        self._tap.advance(_aware(moment) - self._sandbox.now())
 
     def operator(self, command: str) -> str:
         """What follows `wattgate ctl`. Returns what that prints."""

@@ -68,7 +68,7 @@ class Tap:
         self._venue = venue
         self._recorded_bytes = 0
         self._lines: list[tuple[socket.socket, socket.socket]] = []  # the member's end, and the venue's
-        self._writing = (threading.Lock(), threading.Lock())
+        self._forwarding = threading.Lock()
         try:
             self._listener = socket.create_server(
                 (host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET
@@ -85,8 +85,13 @@ class Tap:
     def inject(self, frame: bytes) -> None:
         """To the venue, as if from the member."""
         for _, venue in self._lines[-1:]:
-            with suppress(OSError), self._writing[False]:
-                venue.sendall(self._shifted(frame, to_member=False))
+            with suppress(OSError):
+                self._forward(venue, [frame])
+
+    def advance(self, by: timedelta) -> None:
+        """Nothing passes while the venue's clock moves, or it would be shifted by the wrong span."""
+        with self._forwarding, self.lock:
+            self._venue.advance(by)
 
     def cut(self) -> None:
         for end in [end for line in self._lines for end in line]:
@@ -130,11 +135,19 @@ class Tap:
                 except ValueError:
                     self._pass(data[:100], to_member)  # so that the record shows why the line closed
                     break
-                frames = [self._shifted(self._pass(frame, to_member), to_member) for frame in frames]
-                with self._writing[to_member]:
-                    sink.sendall(b"".join(frames))
+                frames = [self._pass(frame, to_member) for frame in frames]
+                if to_member:
+                    with self.lock:
+                        data = b"".join(self._shifted(frame, to_member) for frame in frames)
+                    sink.sendall(data)
+                else:
+                    self._forward(sink, frames)
         with suppress(OSError):
             sink.shutdown(socket.SHUT_WR)
+
+    def _forward(self, venue: socket.socket, frames: list[bytes]) -> None:
+        with self._forwarding:
+            venue.sendall(b"".join(self._shifted(frame, to_member=False) for frame in frames))
 
     def _pass(self, frame: bytes, to_member: bool) -> bytes:
         with self.lock:

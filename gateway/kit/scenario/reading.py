@@ -22,6 +22,7 @@ MAX_STEPS = 100_000  # with their repeats
 MAX_USERS = 200
 
 _VARIABLE = re.compile(r"\$(?:([A-Za-z]\w*)|\{([A-Za-z]\w*)\}|(\$))")
+_PASTED = str.maketrans("\u201c\u201d\u00a0", '"" ')  # from a word processor
 _UNITS = {"ms": 0.001, "s": 1, "m": 60, "min": 60, "h": 3600, "d": 86_400}
 _FORMS = {
     "title": "title WHAT IT SHOWS",
@@ -51,7 +52,7 @@ def read_scenario(path: Path) -> Scenario:
     reader = _Reader(path)
     for number, line in enumerate(read_text(path, MAX_MEGABYTES).split("\n"), 1):
         try:
-            reader.read(number, line.strip().translate({0x201C: '"', 0x201D: '"'}))
+            reader.read(number, line.translate(_PASTED).strip())
         except UserError as error:
             raise UserError(f"{path}: line {number}: {error}") from None
     scenario = reader.scenario
