@@ -63,9 +63,12 @@ class Observer:
     async def watching(self, data: Path) -> AsyncIterator[None]:
         async def watch() -> None:
             while True:
-                view = self._take_reading(data)
-                if await self.may_show():
-                    self._review_alerts(view)
+                try:
+                    view = self._take_reading(data)
+                    if await self.may_show():
+                        self._review_alerts(view)
+                except Exception:  # one bad look must not end the alerts for good
+                    log.exception("The venue's state could not be read for monitoring")
                 await asyncio.sleep(1)
 
         task = asyncio.create_task(watch())
