@@ -19,8 +19,7 @@ BEGIN
             format integer NOT NULL,
             epoch bigint NOT NULL DEFAULT 0,  -- counts the leaders
             beat bigint NOT NULL DEFAULT 0,  -- rises while one lives
-            is_moved boolean NOT NULL DEFAULT false,  -- to files
-            markets text[] NOT NULL DEFAULT '{}'
+            is_moved boolean NOT NULL DEFAULT false  -- to files
         );
         CREATE TABLE wattgate_records (
             partition integer, position bigint, checksum bigint NOT NULL, record bytea NOT NULL,
