@@ -31,6 +31,7 @@ class Day:
         self.openings = [part.notes.opened for part in parts if part.notes.opened is not None]
         self.cut_off = max((opened.days[-1].cut_off for opened in self.openings), default=0)
         self._first_orders = sorted((mark.first_order, mark.day) for opened in self.openings for mark in opened.days)
+        self._first_orders.append((1 << 63, date.max))
         self._contracts: dict[str, tuple[Market, Contract] | None] = {}
 
     def events(self, *kinds: type) -> Iterator[Moment]:
@@ -72,9 +73,13 @@ class Day:
         return self.members[member].lei if member in self.members else ""
 
     def received_on(self, order_id: int) -> date:
-        if not order_id or not self._first_orders:
-            return self.date
-        return self._first_orders[max(bisect_right(self._first_orders, (order_id, date.max)) - 1, 0)][1]
+        return self.receipt_of(order_id)[0] if order_id else self.date
+
+    def receipt_of(self, order_id: int) -> tuple[date, range]:
+        """The day on which the order came, and the ids of all that came with it."""
+        firsts = self._first_orders
+        place = max(bisect_right(firsts, (order_id, date.max)) - 1, 0)
+        return firsts[place][1], range(firsts[place][0], firsts[place + 1][0])
 
 
 class Records:

@@ -4,17 +4,15 @@ import time
 from functools import lru_cache
 from urllib.parse import quote
 
-_SECOND = 1_000_000_000
-
 
 def show_time(nanoseconds: int) -> str:
-    second, fraction = divmod(nanoseconds, _SECOND)
-    return f"{_show_second(second)}{fraction:09}Z"
+    digits = str(nanoseconds)  # quicker than dividing and padding
+    return f"{_show_second(digits[:-9])}{digits[-9:]}Z"
 
 
 @lru_cache(maxsize=1 << 16)
-def _show_second(second: int) -> str:
-    return time.strftime("%Y-%m-%dT%H:%M:%S.", time.gmtime(second))
+def _show_second(second: str) -> str:
+    return time.strftime("%Y-%m-%dT%H:%M:%S.", time.gmtime(int(second or 0)))
 
 
 def show_flag(flag: bool) -> str:

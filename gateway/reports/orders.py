@@ -3,21 +3,25 @@
 from collections.abc import Callable, Iterator
 from datetime import date
 from functools import lru_cache
-from typing import Generic, NamedTuple, TypeVar
+from typing import Generic, TypeVar, cast
 
-from msgspec import Struct
+from msgspec import Raw, Struct, msgpack
 
 from gateway.reports.day import Day
 from gateway.reports.formats import show_time
-from gateway.reports.parties import Identity
+from gateway.reports.order_terms import UNREAD, Standing, standing_of
+from gateway.reports.skim import left_packed
 from gateway.venue import events
-from gateway.venue.events import Attribution, OrderEvent, PhaseChanged, Rejection, Terms, Uncrossed
+from gateway.venue.events import OrderEvent, PhaseChanged, Rejection, Terms, Uncrossed
 from gateway.venue.ratios.tally import is_withheld_on_request
-from gateway.venue.trading_day import day_bounds
 
 Prepared = TypeVar("Prepared")
 
-_VALIDITIES = {"day": "DAVY", "gtc": "GTCV", "gtd": "GTDV", "ioc": "IOCV", "fok": "FOKV"}
+# Unpacking the terms would cost as much as all the rest of a record, and most have been seen before.
+_OrderEvent = left_packed(OrderEvent, "terms")
+_Trade = left_packed(events.Trade, "buyer", "seller")
+_unpack_terms = msgpack.Decoder(Terms).decode
+
 _PHASES = {
     events.PRE: "pre-trading",
     events.AUCTION: "auction",
@@ -40,36 +44,6 @@ _CODES = {
 _ENDINGS = frozenset((events.CANCELLED, events.KILLED, events.WITHDRAWN, events.EXPIRED))
 _UNPRICED = ("market", "stop")
 _MAX_REMEMBERED = 20_000
-_NOBODY = Attribution(None, events.Party("", "reserved"), None, None, "", False, False, False, False)
-
-
-class Standing(NamedTuple):
-    """The fields that many records have in common."""
-
-    lei: str
-    direct_access: bool
-    client: Identity
-    decision_maker: Identity
-    execution_maker: Identity
-    broker: Identity
-    capacity: str
-    liquidity_provision: bool
-    validity: str
-    valid_until: str
-    mic: str
-    symbol: str
-    isins: tuple[str, ...]  # of a spread, its own and then its legs'
-    received_on: date
-    order_type: str
-    order_class: str
-    stop_price: int | None
-    currency: str
-    side: str
-    is_quote: bool
-    all_or_none: bool
-    minimum: int
-    post_only: bool
-    prevents_self_match: bool
 
 
 class Change(Struct, gc=False):
@@ -92,32 +66,40 @@ class Change(Struct, gc=False):
     auction: Uncrossed | None = None
 
 
+class _Known(Struct, Generic[Prepared], gc=False):
+    """Terms that have been seen before, with the orders of one day."""
+
+    terms: Terms
+    order_ids: range
+    prepared: Prepared
+    status: str
+    is_priced: bool
+    is_shown: bool
+
+
 class OrderRecords(Generic[Prepared]):
     """Yields each record's member, what `prepare` has made of its standing fields, and the rest."""
 
     def __init__(self, day: Day, prepare: Callable[[Standing], Prepared]) -> None:
         self._day = day
         self._prepare = prepare
+        self._known: dict[bytes, _Known[Prepared]] = {}
         self._prepared: dict[tuple[object, ...], Prepared] = {}
         self._phases = {symbol: _PHASES[phase] for opened in day.openings for symbol, phase in opened.phases.items()}
         self._market_phases: dict[str, str] = {}
         self._auctions: dict[str, Uncrossed] = {}
         self._show_time = lru_cache(maxsize=64)(show_time)
-        self._code_changes = day.parties.changes[::-1]
 
     def __iter__(self) -> Iterator[tuple[str, Prepared, Change]]:
         # A fill in an outright does not say that a spread took part: the trades after it do.
         fills: list[tuple[str, Prepared, Change]] = []
-        for time, event in self._day.events(OrderEvent, Rejection, events.Trade, PhaseChanged, Uncrossed):
-            while self._code_changes and self._code_changes[-1] <= time:
-                self._code_changes.pop()
-                self._prepared.clear()
-            if type(event) is OrderEvent:
-                record = (
-                    event.terms.member,
-                    self._standing(event.terms, event.order_id, time),
-                    self._change(event, time),
-                )
+        code_changes = [1 << 63, *self._day.parties.changes[::-1]]
+        for time, event in self._day.events(_OrderEvent, Rejection, _Trade, PhaseChanged, Uncrossed):
+            while code_changes[-1] <= time:
+                code_changes.pop()
+                self._known, self._prepared = {}, {}
+            if type(event) is _OrderEvent:
+                record = self._record(event, time)
                 if event.fill is not None or event.kind == events.REPLENISHED:
                     fills.append(record)
                     continue
@@ -134,7 +116,7 @@ class OrderRecords(Generic[Prepared]):
         yield from fills
 
     def _follow(self, event: events.Event, fills: list[tuple[str, Prepared, Change]]) -> None:
-        if isinstance(event, events.Trade):
+        if isinstance(event, _Trade):
             for _, _, change in fills if event.match else ():
                 change.link = str(event.match) if change.fill else ""
         elif isinstance(event, PhaseChanged):
@@ -144,11 +126,13 @@ class OrderRecords(Generic[Prepared]):
         elif isinstance(event, Uncrossed):
             self._auctions[event.symbol] = event
 
-    def _change(self, event: OrderEvent, time: int) -> Change:
-        terms, kind, fill = event.terms, event.kind, event.fill
-        order_type = terms.instructions.order_type
+    def _record(self, event: OrderEvent, time: int) -> tuple[str, Prepared, Change]:
+        packed = bytes(cast(Raw, event.terms))
+        known = self._known.get(packed)
+        if known is None or event.order_id not in known.order_ids:
+            known = self._learn(packed, event.order_id, time)
+        terms, kind, fill, is_withheld = known.terms, event.kind, event.fill, event.is_withheld
         remaining = 0 if kind in _ENDINGS else event.quantity - event.filled
-        is_unseen = event.is_withheld or order_type in _UNPRICED or terms.instructions.is_dark
         change = Change(
             self._show_time(time),
             event.number,
@@ -156,11 +140,11 @@ class OrderRecords(Generic[Prepared]):
             "",
             self._phases.get(terms.symbol) or self._phase_of_newcomer(terms.symbol),
             self._show_time(event.priority_time),
-            "INAC" if event.is_withheld or order_type == "stop" else "ACTI",
-            None if order_type in _UNPRICED else event.price,
+            "INAC" if is_withheld else known.status,
+            event.price if known.is_priced else None,
             event.quantity,
             remaining,
-            0 if is_unseen or not remaining else remaining - event.reserve,
+            remaining - event.reserve if remaining and known.is_shown and not is_withheld else 0,
             fill,
         )
         if fill is not None:
@@ -170,11 +154,22 @@ class OrderRecords(Generic[Prepared]):
             else:
                 change.role = "AGRE" if fill.is_aggressor else "PASV"
         elif kind in _CODES:
-            change.event = _CODES[kind][bool(event.agent)]
+            change.event = _CODES[kind][1 if event.agent else 0]
         else:
             by_member = is_withheld_on_request(event) if kind == events.WITHHELD else not event.agent
             change.event = "CHME" if by_member else "CHMO"
-        return change
+        return terms.member, known.prepared, change
+
+    def _learn(self, packed: bytes, order_id: int, time: int) -> _Known[Prepared]:
+        if len(self._known) >= _MAX_REMEMBERED:
+            self._known.clear()
+        terms, (received_on, order_ids) = _unpack_terms(packed), self._day.receipt_of(order_id)
+        instructions, prepared = terms.instructions, self._standing(terms, received_on, time)
+        is_priced = instructions.order_type not in _UNPRICED
+        status = "INAC" if instructions.order_type == "stop" else "ACTI"
+        known = _Known(terms, order_ids, prepared, status, is_priced, is_priced and not instructions.is_dark)
+        self._known[packed] = known
+        return known
 
     def _rejected(self, event: Rejection, time: int) -> tuple[str, Prepared, Change]:
         """A rejected new order never had an id, so it gets one that no order has."""
@@ -184,13 +179,13 @@ class OrderRecords(Generic[Prepared]):
         change = Change(self._show_time(time), event.number, order_id, "REMO", phase)
         asked, known_id = event.asked, event.order_id if is_named else 0
         if asked is None:
-            terms = Terms(event.member, "", "", event.symbol, False, "", None, False, _NOBODY, b"", b"")
+            terms = Terms(event.member, "", "", event.symbol, False, "", None, False, UNREAD, b"", b"")
         else:
             change.quantity = asked.quantity or None
             change.limit_price = None if asked.instructions.order_type in _UNPRICED else asked.price
             kept = (asked.buys, asked.validity, asked.expire_date, False, asked.attribution, b"", b"")
             terms = Terms(event.member, "", "", event.symbol, *kept, asked.instructions)
-        return event.member, self._standing(terms, known_id, time), change
+        return event.member, self._standing(terms, self._day.received_on(known_id), time), change
 
     def _phase_of_newcomer(self, symbol: str) -> str:
         """A contract that was listed during the day is in the phase of its market."""
@@ -199,8 +194,8 @@ class OrderRecords(Generic[Prepared]):
         phase = self._phases[symbol] = self._market_phases.get(market) or next(others, _PHASES[events.TRADING])
         return phase
 
-    def _standing(self, terms: Terms, order_id: int, time: int) -> Prepared:
-        received_on = self._day.received_on(order_id)
+    def _standing(self, terms: Terms, received_on: date, time: int) -> Prepared:
+        """Terms that differ only in what reports leave out share their fields."""
         key = (
             terms.member,
             terms.symbol,
@@ -215,48 +210,5 @@ class OrderRecords(Generic[Prepared]):
         if prepared is None:
             if len(self._prepared) >= _MAX_REMEMBERED:
                 self._prepared.clear()
-            prepared = self._prepared[key] = self._prepare(_standing(self._day, terms, received_on, time))
+            prepared = self._prepared[key] = self._prepare(standing_of(self._day, terms, received_on, time))
         return prepared
-
-
-def _standing(day: Day, terms: Terms, received_on: date, time: int) -> Standing:
-    who, instructions, found = terms.attribution, terms.instructions, day.find(terms.symbol)
-    parties = (who.client, who.decision_maker, who.execution_maker, who.non_executing_broker)
-    client, decider, executor, broker = (
-        day.parties.identify(terms.member, party, time, received_on, day.date) for party in parties
-    )
-    last_day = {"day": received_on, "gtd": terms.expire_date}.get(terms.validity)
-    has_stop = instructions.order_type in ("stop", "oco") or bool(instructions.stop_price)
-    order_type = "quote" if instructions.is_quote else "iceberg" if instructions.slice else instructions.order_type
-    is_read = who is not _NOBODY
-    return Standing(
-        lei=day.lei(terms.member),
-        direct_access=who.direct_access,
-        client=client,
-        decision_maker=decider,
-        execution_maker=executor,
-        broker=broker,
-        capacity=who.capacity,
-        liquidity_provision=who.liquidity_provision,
-        validity=_VALIDITIES.get(terms.validity, ""),
-        valid_until="" if last_day is None or last_day == date.max else _end_of(last_day, day.settings.time_zone),
-        mic=day.settings.mic,
-        symbol=terms.symbol,
-        isins=() if found is None else (found[1].isin, *(day.contract(leg)[1].isin for leg in found[1].legs)),
-        received_on=received_on,
-        order_type=order_type if is_read else "",
-        order_class=("STOP" if has_stop else "LMTO") if is_read else "",
-        stop_price=instructions.stop_price if has_stop else None,
-        currency="" if found is None else found[0].rulebook.currency,
-        side=("BUYI" if terms.buys else "SELL") if is_read else "",
-        is_quote=instructions.is_quote,
-        all_or_none=instructions.all_or_none,
-        minimum=instructions.minimum,
-        post_only=instructions.post_only,
-        prevents_self_match=bool(instructions.self_match_id),
-    )
-
-
-@lru_cache(maxsize=4096)
-def _end_of(day: date, time_zone: str) -> str:
-    return show_time(day_bounds(day, time_zone)[1] - 1)

@@ -6,7 +6,8 @@ from functools import lru_cache
 from gateway.folder.cells import text_cell
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag
-from gateway.reports.orders import OrderRecords, Standing
+from gateway.reports.order_terms import Standing
+from gateway.reports.orders import OrderRecords
 from gateway.venue.prices import show_price
 
 COLUMNS = (

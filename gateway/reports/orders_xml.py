@@ -10,7 +10,8 @@ from gateway.errors import UserError
 from gateway.folder.national_id import is_concat
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag
-from gateway.reports.orders import Change, OrderRecords, Standing
+from gateway.reports.order_terms import Standing
+from gateway.reports.orders import Change, OrderRecords
 from gateway.reports.parties import UNMAPPED, Identity
 from gateway.venue.prices import show_price
 

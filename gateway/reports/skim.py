@@ -3,9 +3,9 @@
 from collections.abc import Callable, Iterable, Iterator
 from datetime import date
 from functools import cache
-from typing import Any, Union, get_args
+from typing import Any, TypeVar, Union, cast, get_args
 
-from msgspec import DecodeError, Raw, Struct, defstruct, msgpack
+from msgspec import DecodeError, Raw, Struct, defstruct, msgpack, structs
 
 from gateway.errors import UserError
 from gateway.journal import records
@@ -13,6 +13,7 @@ from gateway.venue.events import DayStarted, Event
 
 Kinds = tuple[type[Event], ...]
 Moment = tuple[int, Event]  # with its step's time
+_Kind = TypeVar("_Kind", bound=Event)
 
 ALL_KINDS: Kinds = get_args(records.AnyEvent)
 
@@ -39,6 +40,12 @@ def step_reader(kinds: Kinds, with_settings: bool = False) -> Callable[[bytes], 
     return read
 
 
+def left_packed(kind: type[_Kind], *names: str) -> type[_Kind]:
+    """A look-alike to ask for in the kind's place. These fields stay Raw, for a reader that seldom needs them."""
+    described = [(each.name, Raw if each.name in names else each.type, each.default) for each in structs.fields(kind)]
+    return cast(type[_Kind], _array(kind.__name__, described, kind.__struct_config__.tag))
+
+
 def pack_record(moments: Iterable[Moment]) -> bytes:
     """Events alone, in the shape of a record."""
     return msgpack.encode((None, [(time, 0, "", None, (event,)) for time, event in moments]))
@@ -60,7 +67,9 @@ def events_of(day: date, source: Iterable[bytes], kinds: Kinds) -> Iterator[Mome
 
 
 def _narrowed(kinds: Iterable[type[Struct]], wanted: tuple[type[Struct], ...]) -> list[type[Struct]]:
-    return [kind if kind in wanted else _array(kind.__name__, [], kind.__struct_config__.tag) for kind in kinds]
+    chosen = {kind.__struct_config__.tag: kind for kind in wanted}
+    tags = (kind.__struct_config__.tag for kind in kinds)
+    return [chosen.get(tag) or _array("Skipped", [], tag) for tag in tags]
 
 
 def _array(name: str, fields: list[Any], tag: str | int | None = None) -> type[Struct]:

@@ -1,5 +1,6 @@
 """Reports on a day of many events, beside a venue that goes on trading."""
 
+import itertools
 import statistics
 import subprocess
 import time
@@ -75,20 +76,20 @@ def _repeat(source, target, times):
 
 
 def _round_trips(venue, member, first):
-    def median(start):
-        taken = []
-        for at in range(start, start + 2000):
-            began = time.perf_counter()
-            member.run([rest(at), cancel(at)], accepted=1, cancelled=1)
-            taken.append(time.perf_counter() - began)
-        return statistics.median(taken)
+    """The medians without a report, and from the start of one to its end."""
+    numbers = itertools.count(first)
 
-    alone = median(first)
+    def round_trip():
+        at, began = next(numbers), time.perf_counter()
+        member.run([rest(at), cancel(at)], accepted=1, cancelled=1)
+        return time.perf_counter() - began
+
+    alone, beside = [round_trip() for _ in range(1000)], []
     with _start(venue.folder, subprocess.DEVNULL, "orders") as report:
-        beside = median(first + 2000)
-        assert report.poll() is None, "the report ended too soon to measure beside it; use a larger size"
-        report.kill()
-    return alone, beside
+        while report.poll() is None:
+            beside.append(round_trip())
+    assert report.returncode == 0
+    return statistics.median(alone), statistics.median(beside)
 
 
 BENCHMARKS = {"reports": reports}

@@ -1,0 +1,88 @@
+"""The fields of an order record that follow from the order's terms."""
+
+from datetime import date
+from functools import lru_cache
+from typing import NamedTuple
+
+from gateway.reports.day import Day
+from gateway.reports.formats import show_time
+from gateway.reports.parties import Identity
+from gateway.venue.events import Attribution, Party, Terms
+from gateway.venue.trading_day import day_bounds
+
+# For a request of which nothing but the symbol is known.
+UNREAD = Attribution(None, Party("", "reserved"), None, None, "", False, False, False, False)
+
+_VALIDITIES = {"day": "DAVY", "gtc": "GTCV", "gtd": "GTDV", "ioc": "IOCV", "fok": "FOKV"}
+
+
+class Standing(NamedTuple):
+    """The fields that many records have in common."""
+
+    lei: str
+    direct_access: bool
+    client: Identity
+    decision_maker: Identity
+    execution_maker: Identity
+    broker: Identity
+    capacity: str
+    liquidity_provision: bool
+    validity: str
+    valid_until: str
+    mic: str
+    symbol: str
+    isins: tuple[str, ...]  # of a spread, its own and then its legs'
+    received_on: date
+    order_type: str
+    order_class: str
+    stop_price: int | None
+    currency: str
+    side: str
+    is_quote: bool
+    all_or_none: bool
+    minimum: int
+    post_only: bool
+    prevents_self_match: bool
+
+
+def standing_of(day: Day, terms: Terms, received_on: date, time: int) -> Standing:
+    who, instructions, found = terms.attribution, terms.instructions, day.find(terms.symbol)
+    parties = (who.client, who.decision_maker, who.execution_maker, who.non_executing_broker)
+    client, decider, executor, broker = (
+        day.parties.identify(terms.member, party, time, received_on, day.date) for party in parties
+    )
+    last_day = {"day": received_on, "gtd": terms.expire_date}.get(terms.validity)
+    has_stop = instructions.order_type in ("stop", "oco") or bool(instructions.stop_price)
+    order_type = "quote" if instructions.is_quote else "iceberg" if instructions.slice else instructions.order_type
+    is_read = who is not UNREAD
+    return Standing(
+        lei=day.lei(terms.member),
+        direct_access=who.direct_access,
+        client=client,
+        decision_maker=decider,
+        execution_maker=executor,
+        broker=broker,
+        capacity=who.capacity,
+        liquidity_provision=who.liquidity_provision,
+        validity=_VALIDITIES.get(terms.validity, ""),
+        valid_until="" if last_day is None or last_day == date.max else _end_of(last_day, day.settings.time_zone),
+        mic=day.settings.mic,
+        symbol=terms.symbol,
+        isins=() if found is None else (found[1].isin, *(day.contract(leg)[1].isin for leg in found[1].legs)),
+        received_on=received_on,
+        order_type=order_type if is_read else "",
+        order_class=("STOP" if has_stop else "LMTO") if is_read else "",
+        stop_price=instructions.stop_price if has_stop else None,
+        currency="" if found is None else found[0].rulebook.currency,
+        side=("BUYI" if terms.buys else "SELL") if is_read else "",
+        is_quote=instructions.is_quote,
+        all_or_none=instructions.all_or_none,
+        minimum=instructions.minimum,
+        post_only=instructions.post_only,
+        prevents_self_match=bool(instructions.self_match_id),
+    )
+
+
+@lru_cache(maxsize=4096)
+def _end_of(day: date, time_zone: str) -> str:
+    return show_time(day_bounds(day, time_zone)[1] - 1)
