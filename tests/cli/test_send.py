@@ -16,7 +16,7 @@ ORDER = f"buy 5 {SYMBOL} @ 100"
 
 def start(port, *words, user="ALPHA1", password=PASSWORD, environment=(), **options):
     command = [*WATTGATE, "send", "--connect", f"127.0.0.1:{port}", "--user", user, "--fix", USERS[user], *words]
-    environment = ENVIRONMENT | {"WATTGATE_PASSWORD": password} | dict(environment)
+    environment = ENVIRONMENT | {"WATTGATE_PASSWORD": password, f"WATTGATE_PASSWORD_{user}": ""} | dict(environment)
     pipes = dict.fromkeys(("stdin", "stdout", "stderr"), subprocess.PIPE)
     return subprocess.Popen(command, env=environment, text=True, start_new_session=True, **pipes | options)
 

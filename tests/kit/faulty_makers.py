@@ -52,7 +52,7 @@ class Reckless(MarketMaker):
         if reject.get(58, "").startswith("unknown_account"):
             self.phantom = market_maker.Quote(reject[54], reject[11])
         for quote in self.quotes.values():
-            quote.not_before = 0
+            quote.not_before = time.monotonic() + 0.05 * reject.get(58, "").startswith("price_collar")
 
     def act(self):
         super().act()
@@ -62,7 +62,7 @@ class Reckless(MarketMaker):
             time.sleep(0.02)
 
     def price_for(self, side):
-        is_alone = side == "1" and self.best_of_others("1") is None and self.best_of_others("2") is not None
+        is_alone = side == "1" and self.best_of_others("1") is None
         return Decimal("0.01") if is_alone else super().price_for(side)
 
 
