@@ -21,16 +21,17 @@ export const contract = {
   load: ({ symbol = "" }) => view("contract", { symbol }),
   render: (data, status) => {
     const { symbol, market } = data;
+    const isSpread = data.legs.length > 0;
     const context = { symbol, target: symbol };
     const others = h("button", { onclick: () => openMenu(actionsFor(context), context) }, "More…");
     return [
       heading(symbol, phase(data.phase), muted(market), tools(haltOrResume(data), others)),
       data.indicative && notice("accent", `The auction would now trade ${count(data.indicative.volume)} lots at ${data.indicative.price}.`),
-      figures(data),
+      !isSpread && figures(data),
       h(
         "div.columns.aside",
         h("div.stack", card("Depth", ladder(data)), card("Terms and limits", terms(data))),
-        h("div.stack", card("Price", prices(data, status.time)), card("Trades", tradeTable("contract trades", data.latest, { ofContract: true }))),
+        isSpread ? card("Trades", empty("A spread's trades are booked in its legs, and show there.")) : trading(data, status.time),
       ),
     ];
   },
@@ -69,6 +70,10 @@ function figures(data) {
     ["Lots", count(data.volume), `${count(data.trades)} trades`],
     ["Settlement", data.settlement],
   );
+}
+
+function trading(data, now) {
+  return h("div.stack", card("Price", prices(data, now)), card("Trades", tradeTable("contract trades", data.latest, { ofContract: true })));
 }
 
 function terms(data) {
