@@ -1,0 +1,56 @@
+"""Opening and closing an auction, of sealed bids or periodic. The first Notice that comes of either is the answer."""
+
+from gateway.folder import values
+from gateway.server.api.action import Call, Outcome, action, known
+from gateway.server.api.parameters import Parameter, argument
+from gateway.venue.auction_commands import CloseAuction, OpenAuction
+from gateway.venue.refusal import UNSUPPORTED, Refusal
+from gateway.venue.supervision.events import Notice
+
+SYMBOL = argument("symbol", "The contract.", names="symbol")
+seconds_of_a_day = values.whole(1, 86_400)
+
+
+@action(
+    "auction open",
+    SYMBOL,
+    Parameter("volume", "Sealed bids: how much is offered.", "whole", reader=values.whole(1, 10**9)),
+    Parameter("reserve", "Sealed bids: the lowest price that sells.", "decimal", reader=values.price),
+    Parameter("seconds", "When it closes by itself.", "whole", reader=seconds_of_a_day),
+    Parameter("price", "Periodic: the price. Default: the mid-market.", "decimal", reader=values.price),
+    Parameter("variable", "Periodic: a more aggressive order moves the price.", "flag"),
+    Parameter("show_presence", "Periodic: tell members when an order waits at the price.", "flag"),
+    Parameter("clients_only", "Periodic: the operator places no orders.", "flag"),
+)
+async def open_auction(
+    call: Call,
+    symbol: str,
+    volume: int | None,
+    reserve: int | None,
+    seconds: int | None,
+    price: int | None,
+    variable: bool,
+    show_presence: bool,
+    clients_only: bool,
+) -> Outcome:
+    """Start an auction in a contract: of sealed bids, or periodic, as its rulebook has."""
+    command = OpenAuction(symbol, volume, reserve, seconds, price, variable, show_presence, clients_only)
+    return await _steer(call, command, f"The auction in {symbol} is open")
+
+
+@action("auction close", SYMBOL)
+async def close_auction(call: Call, symbol: str) -> Outcome:
+    """End a contract's auction now. Sealed bids are priced and allotted; a periodic auction's orders expire."""
+    return await _steer(call, CloseAuction(symbol), f"The auction in {symbol} is closed")
+
+
+async def _steer(call: Call, command: OpenAuction | CloseAuction, otherwise: str) -> Outcome:
+    known("contract", command.symbol, call.exchange.venue.directory.listings)
+    try:
+        happened = await call.command(command)
+    except Refusal as refused:
+        if refused.text.endswith(type(command).__name__):  # no department took it
+            text = f"the rulebook of {command.symbol} has no such auctions; `phase` starts and ends a call auction"
+            raise Refusal(UNSUPPORTED, text) from None
+        raise
+    return Outcome(next((event.text for event in happened if isinstance(event, Notice)), otherwise))

@@ -1,0 +1,20 @@
+"""Opening and closing an auction in one contract. Whichever department runs that contract's auctions obeys."""
+
+from gateway.venue.commands import Command
+
+
+class OpenAuction(Command, tag=140):
+    symbol: str
+    # Of sealed bids
+    volume: int | None = None
+    reserve: int | None = None
+    seconds: int | None = None  # until it closes by itself
+    # Of a periodic auction
+    price: int | None = None
+    is_variable: bool = False
+    shows_presence: bool = False
+    is_for_clients_only: bool = False
+
+
+class CloseAuction(Command, tag=141):
+    symbol: str
