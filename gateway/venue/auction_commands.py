@@ -14,6 +14,7 @@ class OpenAuction(Command, tag=140):
     is_variable: bool = False
     shows_presence: bool = False
     is_for_clients_only: bool = False
+    seed: bytes = b""  # orders the ties among sealed bids
 
 
 class CloseAuction(Command, tag=141):

@@ -1,5 +1,7 @@
 """Opening and closing an auction, of sealed bids or periodic. The first Notice that comes of either is the answer."""
 
+import secrets
+
 from gateway.folder import values
 from gateway.server.api.action import Call, Outcome, action, known
 from gateway.server.api.parameters import Parameter, argument
@@ -34,7 +36,8 @@ async def open_auction(
     clients_only: bool,
 ) -> Outcome:
     """Start an auction in a contract: of sealed bids, or periodic, as its rulebook has."""
-    command = OpenAuction(symbol, volume, reserve, seconds, price, variable, show_presence, clients_only)
+    seed = secrets.token_bytes(32)
+    command = OpenAuction(symbol, volume, reserve, seconds, price, variable, show_presence, clients_only, seed)
     return await _steer(call, command, f"The auction in {symbol} is open")
 
 
