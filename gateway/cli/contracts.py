@@ -54,7 +54,8 @@ def _named(symbol: str, folder: Folder) -> tuple[Market, Contract]:
     if found := find_contract(symbol, markets):
         return found
     products = [product for market in markets for product in market.rulebook.delivery.products]
-    why = f"the symbols of its markets start with {', '.join(f'{name}-' for name in dict.fromkeys(products))}"
+    starts = [f"{name}-" for name in products] + [name for each in markets for name in each.rulebook.delivery.undated]
+    why = f"the symbols of its markets start with {', '.join(dict.fromkeys(starts))}"
     for market in markets:
         if symbol.startswith(tuple(f"{name}-" for name in market.rulebook.delivery.products)):
             try:
@@ -68,8 +69,9 @@ def _named(symbol: str, folder: Folder) -> tuple[Market, Contract]:
 def _row(market: Market, contract: Contract) -> tuple[object, ...]:
     zone = ZoneInfo(market.rulebook.delivery.time_zone)
     start, end = (datetime.fromtimestamp(at // 10**9, zone) for at in (contract.delivery_start, contract.delivery_end))
+    dates = (start.isoformat(), end.isoformat(), contract.hours, contract.last_trading_day)
     return (
-        *(contract.symbol, market.name, start.isoformat(), end.isoformat(), contract.hours, contract.last_trading_day),
+        *(contract.symbol, market.name, *(("", "", "", "") if contract.period == "undated" else dates)),
         *(contract.kind, contract.product, contract.period, contract.isin),
         show_price(contract.strike) if contract.kind == "option" else "",
     )

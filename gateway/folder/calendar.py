@@ -14,7 +14,7 @@ from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingP
 from gateway.venue.contracts import PRODUCT, YEARS
 from gateway.venue.prices import DECIMALS
 
-PERIODS: tuple[Period, ...] = get_args(Period)
+PERIODS: tuple[Period, ...] = tuple(period for period in get_args(Period) if period != "undated")
 PLAN_KEYS = ("futures", "options", "strikes")
 MAX_LISTED_AHEAD = 120
 MAX_STRIKES = 50
@@ -25,6 +25,7 @@ _PHASES = ("pre", "auction", "trading", "post", "closed")
 
 _periods = values.list_of(values.one_of("period", PERIODS))
 _product = values.matching(PRODUCT, "must be an area with -BL or -PK, like HU-BL, or a hub, like MGP")
+_undated = values.matching("[A-Z][A-Z0-9]{0,15}", "must be capitals and digits, like EUA")
 _hour = values.whole(0, 23)
 _days_before = values.whole(1, 30)
 
@@ -35,14 +36,18 @@ def by_period(section: Section, read: values.Reader[int], periods: tuple[Period,
 
 
 def read_delivery(section: Section, expiry: Section) -> Delivery:
-    section.allow("time_zone", "day_starts", "gas_day_starts", "products", "periods")
+    section.allow("time_zone", "day_starts", "gas_day_starts", "products", "periods", "undated")
     expiry.allow("days_before", "traded_in_delivery", "cascades")
+    undated = section.get("undated", values.list_of(_undated), ())
+    if undated and "products" not in section:
+        return Delivery(time_zone=section.require("time_zone", values.time_zone, '"Europe/Berlin"'), undated=undated)
     return Delivery(
         time_zone=section.require("time_zone", values.time_zone, '"Europe/Budapest"'),
         day_starts=section.require("day_starts", _hour, "0"),
         gas_day_starts=section.get("gas_day_starts", _hour, None),
         products=section.require("products", values.list_of(_product), '["HU-BL"]'),
         periods=section.require("periods", _periods, '["month"]'),
+        undated=undated,
         last_trading_day=by_period(expiry.table("days_before"), _days_before),
         traded_in_delivery=expiry.get("traded_in_delivery", _periods, ()),
         cascades=expiry.get("cascades", values.flag, False),

@@ -15,6 +15,7 @@ from gateway.folder.members import read_members, read_users
 from gateway.folder.model import Folder
 from gateway.folder.mqtt import read_mqtt
 from gateway.folder.reporting import read_reporting
+from gateway.folder.sealed import check_sealed_names
 from gateway.folder.section import read_toml
 from gateway.folder.settlements import load_settlements
 from gateway.folder.short_codes import load_short_codes
@@ -57,5 +58,6 @@ def load_folder(path: Path) -> Folder:
         short_codes=load_short_codes(codes, members) if codes else (),
         settlements=load_settlements(prices) if prices else (),
     )
+    check_sealed_names(top.table("markets"), members)
     folder = Folder(path, settings, logins, fix, http, tls, journal, mqtt=read_mqtt(top), sftp=sftp)
     return replace(folder, warnings=find_doubts(folder, datetime.now(ZoneInfo(time_zone)).date()))

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from gateway.folder import calendar, values
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.rulebooks import BUILT_IN, load_rulebook
+from gateway.folder.sealed import read_sealed_rules
 from gateway.folder.section import Section
 from gateway.folder.values import Invalid
 from gateway.venue.calendar.rules import ExchangeDays, Hours, ListingPlan
@@ -20,7 +21,7 @@ from gateway.venue.settings import Contract, Market, Registration, Rulebook, Vol
 _KEYS = (
     *("rulebook", "hours", "holidays", "extra_days", "contracts", "products", "listing", "spreads"),
     *("throttle", "max_order_value", "max_order_volume", "volatility", "market_order_range", "ratios"),
-    *("unknown_short_codes", "uncertified_algos", "registration", "isins"),
+    *("unknown_short_codes", "uncertified_algos", "registration", "isins", "sealed_auctions"),
 )
 _TOO_MANY = f"with its spreads and options the market would have more than {MAX_CONTRACTS} contracts"
 
@@ -59,7 +60,7 @@ def _market(name: str, table: Section) -> Market:
         days=calendar.adjust_exchange_days(rulebook.days, table) if hours else ExchangeDays(),
         plan=_plan(table, rulebook),
         spreads=table.get("spreads", spreads, rulebook.spreads),
-        registration=_registration(table),
+        registration=None if rulebook.sealed_auctions else _registration(table),
         throttle=table.get("throttle", values.throttle, None),
         max_order_value=table.get("max_order_value", values.order_value, None),
         max_order_volume=table.get("max_order_volume", values.order_volume, None),
@@ -79,6 +80,7 @@ def _rulebook(table: Section) -> Rulebook:
     return replace(
         rulebook,
         ratios=read_ratio_rules(table.table("ratios"), rulebook.ratios),
+        sealed_auctions=read_sealed_rules(table, rulebook.sealed_auctions),
         market_order_range=table.get("market_order_range", values.percent, rulebook.market_order_range),
     )
 
@@ -107,7 +109,7 @@ def _hours(table: Section, rulebook: Rulebook) -> Hours | None:
 
 
 def _plan(table: Section, rulebook: Rulebook) -> ListingPlan | None:
-    if "contracts" in table:
+    if "contracts" in table or not rulebook.delivery.products:
         for key in ("products", "listing"):
             if key in table:
                 raise table.error(key, "is for a market that the calendar lists; leave out this, or contracts")
@@ -154,7 +156,8 @@ def _isins(table: Section, market: Market) -> dict[str, str]:
 
 def _named_contracts(table: Section, market: Market) -> tuple[Contract, ...]:
     """With the legs of its spreads, and the spreads that the market lists unasked."""
-    named = table.get("contracts", values.list_of(partial(_contract, market)), ())
+    undated = () if market.plan else tuple(contract_named(each, market) for each in market.rulebook.delivery.undated)
+    named = table.get("contracts", values.list_of(partial(_contract, market)), undated)
     contracts = {contract.symbol: contract for contract in named}
     for contract in named:
         if contract.legs and "/".join(reversed(contract.legs)) in contracts:

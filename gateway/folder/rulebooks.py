@@ -8,11 +8,13 @@ from gateway.folder import calendar, values
 from gateway.folder.matching import read_matching
 from gateway.folder.obvious_errors import read_obvious_errors
 from gateway.folder.reporting import read_ratio_rules
+from gateway.folder.sealed import read_sealed_rules
 from gateway.folder.section import Section, read_toml
 from gateway.folder.values import Invalid
 from gateway.venue.calendar.rules import Delivery, ListingPlan, OptionRules, SpreadKind
 from gateway.venue.prices import DECIMALS
 from gateway.venue.reporting.settings import RatioRules
+from gateway.venue.sealed.rules import SealedRules
 from gateway.venue.settings import Instruction, OrderType, Rulebook, Validity
 
 BUILT_IN = {path.stem: path for path in sorted(Path(gateway.venue.__file__).with_name("rulebooks").glob("*.toml"))}
@@ -24,11 +26,13 @@ _SPREADS: tuple[SpreadKind, ...] = get_args(SpreadKind)
 _KEYS = (
     *("currency", "throttle", "validities", "order_types", "instructions", "market_order_range"),
     *("spreads", "synthetic_sides", "matching", "price", "quantity", "delivery", "expiry", "options"),
-    *("calendar", "hours", "listing", "warning_distance", "collar", "obvious_error", "ratios"),
+    *("calendar", "hours", "listing", "warning_distance", "collar", "obvious_error", "ratios", "sealed_auctions"),
 )
+_MAX_TURNOVER = 10**18  # of one order, in millionths: twice that, for a spread, still fits 64 bits
 
 _currency = values.matching("[A-Z]{3}", "must be three capitals, like EUR")
 _tick = values.scaled(DECIMALS, "0.000001", values.MAX_PRICE)
+_quantity = values.whole(1, 1_000_000_000)
 _order_types = values.list_of(values.one_of("order type", _ORDER_TYPES))
 _instructions = values.list_of(values.one_of("instruction", _INSTRUCTIONS), may_be_empty=True)
 _spreads = values.list_of(values.one_of("kind of spread", _SPREADS), may_be_empty=True)
@@ -58,12 +62,13 @@ def load_rulebook(path: Path) -> Rulebook:
         max_price=price.require("max", values.price, "3000"),
         min_sane_price=price.get("min_sane", values.price, None),
         max_sane_price=price.get("max_sane", values.price, None),
-        min_quantity=quantity.require("min", values.quantity, "1"),
-        max_quantity=quantity.require("max", values.quantity, "1000"),
+        min_quantity=quantity.require("min", _quantity, "1"),
+        max_quantity=quantity.require("max", _quantity, "1000"),
         collar=calendar.by_period(top.table("collar"), values.percent),
         warning_distance=calendar.by_period(top.table("warning_distance"), values.percent),
         delivery=delivery,
         options=options,
+        sealed_auctions=read_sealed_rules(top, SealedRules() if "sealed_auctions" in top else None),
         days=calendar.read_exchange_days(top.table("calendar")),
         hours=calendar.read_hours(top.table("hours"), delivery.time_zone) if "hours" in top else None,
         plan=_plan(top.table("listing"), delivery, options),
@@ -75,6 +80,9 @@ def load_rulebook(path: Path) -> Rulebook:
     _check_order(quantity, "min", rulebook.min_quantity, "max", rulebook.max_quantity)
     if rulebook.max_price // rulebook.tick * rulebook.tick < rulebook.min_price:
         raise price.error("tick", "no multiple of it lies between min and max; make it smaller")
+    most = _MAX_TURNOVER // max(rulebook.max_price, -rulebook.min_price, 1)
+    if rulebook.max_quantity > most:
+        raise quantity.error("max", f"must be at most {most} with this price range")
     return rulebook
 
 

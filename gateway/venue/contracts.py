@@ -25,6 +25,10 @@ class SymbolError(ValueError):
 
 
 def parse_contract(symbol: str, delivery: Delivery) -> Contract:
+    if symbol in delivery.undated:
+        return Contract(symbol=symbol, product=symbol, period="undated", delivery_start=0, delivery_end=0, hours=1)
+    if not delivery.products:
+        raise SymbolError(f"the rulebook's symbols are {', '.join(delivery.undated) or 'none'}")
     product = max((name for name in delivery.products if symbol.startswith(f"{name}-")), key=len, default=None)
     if product is None:
         raise SymbolError(f"the rulebook's symbols start with {' or '.join(f'{name}-' for name in delivery.products)}")

@@ -12,6 +12,7 @@ from msgspec import Struct
 from gateway.venue.calendar import rules
 from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingPlan, OptionRules, SpreadKind
 from gateway.venue.reporting.settings import RatioRules, Reporting
+from gateway.venue.sealed.rules import SealedRules
 from gateway.venue.trading.rules import MatchingRules
 
 Period = rules.Period
@@ -54,6 +55,7 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     matching: MatchingRules = MatchingRules()
     spreads: tuple[SpreadKind, ...] = ()
     options: OptionRules | None = None
+    sealed_auctions: SealedRules | None = None
     delivery: Delivery = Delivery()
     obvious_errors: ObviousErrors = ObviousErrors()
     ratios: RatioRules = RatioRules()
@@ -66,7 +68,7 @@ class Rulebook(Struct, frozen=True, kw_only=True):
 class Contract(Struct, frozen=True, kw_only=True):
     symbol: str
     period: Period
-    delivery_start: int  # nanoseconds, UTC
+    delivery_start: int  # nanoseconds, UTC. Both are 0 if it is undated.
     delivery_end: int
     hours: int  # of delivery: one lot is this many MWh
     product: str = ""

@@ -98,7 +98,11 @@ def _subject(call: Call, member: str, product: str) -> tuple[str, str]:
     products = set()
     for market in call.exchange.venue.directory.settings.markets:
         futures = market.rulebook.delivery.products
-        products |= {*futures, *(f"{name}-OPT" for name in futures if market.rulebook.options)}
+        products |= {
+            *futures,
+            *market.rulebook.delivery.undated,
+            *(f"{name}-OPT" for name in futures if market.rulebook.options),
+        }
     if (given := call.exchange.clearing.limits.by_member.get(member)) is not None:  # a limit outlasts its market
         products |= {*given.book_lots, *given.registered_lots, *given.deactivated}
     return member, known("product", product, sorted(products))

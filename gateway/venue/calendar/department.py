@@ -86,7 +86,7 @@ class Calendar(Department):
             # Outside its hours a market is open only by an operator's word, and that day ends at midnight too.
             ends_now = segment.market.hours is None or segment.timetable.scheduled in AFTER_TRADING
             self._end_trading_if_due(segment)
-            if ends_now and segment.name not in self._over:
+            if ends_now and segment.name not in self._over and not _is_sealed(segment):
                 ended.add(segment.name)
         expired = [
             order
@@ -145,12 +145,15 @@ class Calendar(Department):
             for order in venue.register.live.values()
             if order.listing.segment is segment and (order.terms.validity == "day" or order.terms.expire_date == today)
         ]
-        venue.end_all(expired, events.EXPIRED, "")
+        if not _is_sealed(segment):
+            venue.end_all(expired, events.EXPIRED, "")
         self._settler.fix(segment)
         venue.publish(TradingEnded(segment.name, venue.time, _is_after_trading(segment)))
 
     def _close_expiring(self, segment: Segment, ended_day: date) -> None:
         """From the end of its last trading phase until midnight, a contract is listed and closed."""
+        if _is_sealed(segment):
+            return
         listings = [each for each in self._directory.listings.values() if each.segment is segment]
         over = {each.symbol for each in listings if each.contract.last_trading_day <= ended_day}
         if over:
@@ -206,6 +209,11 @@ class Calendar(Department):
             ContractsChanged(planned, sorted(directory.expired)),
             *[TradingEnded(name, self._ended_at.get(name, 0), name in self._over) for name in directory.segments],
         ]
+
+
+def _is_sealed(segment: Segment) -> bool:
+    """Then its auctions set its contracts' phases, and end their bids."""
+    return segment.market.rulebook.sealed_auctions is not None
 
 
 def _is_after_trading(segment: Segment) -> bool:

@@ -5,7 +5,7 @@ from typing import Literal
 
 from msgspec import Struct
 
-Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month"]
+Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month", "undated"]
 SpreadKind = Literal["time", "inter-product"]
 
 
@@ -17,6 +17,7 @@ class Delivery(Struct, frozen=True, kw_only=True):
     gas_day_starts: int | None = None  # where a rulebook has both power and gas
     products: tuple[str, ...] = ()
     periods: tuple[Period, ...] = ()
+    undated: tuple[str, ...] = ()  # whole symbols, of what has no delivery period and never expires
     # Trading ends this many exchange days before delivery starts, or, for some periods, before it ends.
     last_trading_day: dict[Period, int] = {}
     traded_in_delivery: tuple[Period, ...] = ()

@@ -98,7 +98,7 @@ def spread_legs(contracts: list[Contract], market: Market) -> Iterator[tuple[Con
     """The spreads that the market lists unasked. They buy the nearer future, or the product that the rulebook names
     first. One that is among the contracts already, either way round, is left out."""
     rank = {product: place for place, product in enumerate(market.rulebook.delivery.products)}
-    futures = [each for each in contracts if each.kind == "future"]
+    futures = [each for each in contracts if each.kind == "future" and each.product in rank]
     futures.sort(key=lambda each: (rank[each.product], each.delivery_start))
     groups: dict[tuple[str, str, str], list[Contract]] = {}
     for future in futures:
@@ -117,6 +117,8 @@ def spread_legs(contracts: list[Contract], market: Market) -> Iterator[tuple[Con
 def _future(symbol: str, market: Market) -> Contract:
     delivery = market.rulebook.delivery
     future = parse_contract(symbol, delivery)
+    if future.period == "undated":
+        return replace(future, isin=_isin(symbol, market))
     moment = future.delivery_end if future.period in delivery.traded_in_delivery else future.delivery_start
     last_day = _days_before(moment, delivery.last_trading_day.get(future.period, 1), market)
     return replace(future, last_trading_day=last_day, isin=_isin(symbol, market))
