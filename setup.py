@@ -22,7 +22,6 @@ HOT = [
     "gateway/venue/clearing/exposure.py",
     "gateway/venue/clearing/limits.py",
     "gateway/venue/clearing/positions.py",
-    "gateway/venue/members/ended.py",
     "gateway/venue/members/limits.py",
     "gateway/venue/ratios/tally.py",
     "gateway/venue/reporting/holdings.py",
@@ -38,7 +37,6 @@ HOT = [
     "gateway/journal/state.py",
     "monitoring/tally.py",
 ]
-ON_ALL_CORES = ["-flto=auto"]
 # Half of the generated C runs once at import, or only when interpreted code calls in. Optimising it takes minutes.
 RARELY_RUN = re.compile(
     r"^(?:\w.*(?:_top_level__|CPyPy_\w+|CPyExec_\w+|CPyGlobalsInit)\(.*\)|\w+\(.*void \*closure\))\s\{", re.MULTILINE
@@ -66,46 +64,53 @@ def _struct_modules(paths: set[Path]) -> set[Path]:
     return {path for path, _, bases in classes if bases & structs}
 
 
-def can_compile(scratch: Path, flags: list[str]) -> bool:
+def can_compile(scratch: Path) -> bool:
     """Tries an empty extension, so that a fault in our own code is never taken for a missing compiler."""
     source = scratch / "probe.c"
     source.write_text("#include <Python.h>\nPyMODINIT_FUNC PyInit_probe(void) { return NULL; }\n")
-    probe = Extension("probe", [str(source)], extra_compile_args=flags, extra_link_args=flags)
-    command = Distribution({"ext_modules": [probe]}).get_command_obj("build_ext")
+    command = Distribution({"ext_modules": [Extension("probe", [str(source)])]}).get_command_obj("build_ext")
     command.build_lib = command.build_temp = str(scratch / "probe")
-    command.force = True
     try:
         command.ensure_finalized()
         command.run()
     except (CCompilerError, ExecError, PlatformError) as error:
-        if not flags:
-            print(f"wattgate: no working C compiler or no Python headers; installing interpreted: {error}", file=sys.stderr)
+        print(f"wattgate: no working C compiler or no Python headers; installing interpreted: {error}", file=sys.stderr)
         return False
     return True
 
 
 def extensions(scratch: Path) -> list[Extension]:
-    if COMPILING_COMMANDS.isdisjoint(sys.argv) or not can_compile(scratch, []):
+    if COMPILING_COMMANDS.isdisjoint(sys.argv) or not can_compile(scratch):
         return []
     from mypyc.build import mypycify
 
     # A build has few of the run-time libraries at hand. `make lint` checks the types against all of them.
     options = ["--config-file=", "--ignore-missing-imports", f"--cache-dir={scratch / 'mypy'}"]
+    paths = compiled_modules()
+    venue = [path for path in paths if path.startswith(("matching", "gateway/venue")) and path.count("/") < 3]
+    venue += [path for path in paths if path.startswith("gateway/venue/trading")]
+    venue = [path for path in venue if not path.endswith("exchange.py")]
+    departments = [path for path in paths if path.startswith("gateway/venue") and path not in venue]
+    fix = [path for path in paths if path not in venue + departments]
     modules: list[Extension] = mypycify(
-        [*options, *compiled_modules()], group_name="gateway.compiled", opt_level="2", debug_level="0", target_dir=str(scratch / "c")
+        [*options, *paths],
+        separate=[
+            (fix, "gateway.compiled_fix"),
+            (venue, "gateway.compiled_venue"),
+            (departments, "gateway.compiled_departments"),
+        ],
+        opt_level="2",
+        debug_level="0",
+        target_dir=str(scratch / "c"),
     )
     for module in modules:  # a newer compiler's new warning must not stop an install
         module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]
-    library = modules[0]  # the others only load it
-    if can_compile(scratch, ON_ALL_CORES):
-        library.extra_compile_args += ON_ALL_CORES
-        library.extra_link_args += [*ON_ALL_CORES, "-O2"]
-        for source in (scratch / "c").rglob("__native*.c"):
-            source.write_text(RARELY_RUN.sub(r'__attribute__((optimize("O0"))) \g<0>', source.read_text()))
+    for source in (scratch / "c").rglob("__native*.c"):
+        source.write_text(RARELY_RUN.sub(r'__attribute__((optimize("O0"))) \g<0>', source.read_text()))
     return modules
 
 
 if __name__ == "__main__":
     # Always a fresh folder: setuptools would ship whatever an earlier build had left in build/.
     with TemporaryDirectory(prefix="wattgate-build-") as folder:
-        setup(ext_modules=extensions(Path(folder)), options={"build": {"build_base": folder}})
+        setup(ext_modules=extensions(Path(folder)), options={"build": {"build_base": folder, "parallel": True}})

@@ -38,7 +38,7 @@ class Ladder(Side):
         return self._by_price.get(price)
 
     def best_rank(self) -> i64:
-        return self._heap[0].rank if self._heap else EMPTY
+        return self._heap[0].rank if self._heap else i64(EMPTY)
 
     def reaches(self, level: Level, limit: i64) -> bool:
         """Whether an order of the other side, with this limit, can trade with the level."""

@@ -54,7 +54,7 @@ class Network:
                 rank = start + ranks[first * size + second] + ranks[second * size + gives]
                 if rank <= best and second != takes and (rank < best or self._is_nearer(first, second)):
                     best, self._first, self._second = rank, first, second
-        return EMPTY if self._first == _NONE else best
+        return i64(EMPTY) if self._first == _NONE else best
 
     def shown_quantity(self, takes: i64, gives: i64) -> i64:
         """What the path last found is seen to offer at its price."""

@@ -2,6 +2,8 @@
 
 from typing import final
 
+from mypy_extensions import i64
+
 from gateway.entry.service import Desk, Service
 from gateway.fix import faults
 from gateway.fix.clock import Clock
@@ -57,21 +59,23 @@ class Floor(Application):
         self.events += happened
         for index in range(len(happened)):
             event = happened[index]
-            if isinstance(event, OrderEvent):
-                if index >= answered and not _goes_without_saying(event, happened, index):
-                    terms = event.terms
-                    self.desks[terms.user].reporter.report(event, terms.route)
-                is_of_orders = True
-            else:
-                is_of_orders = isinstance(event, (Trade, Rejection))
-            for service in self.services:
-                if service.follows_orders or not is_of_orders:
-                    service.heard(event)
+            if index >= answered and type(event) is OrderEvent and not _goes_without_saying(event, happened, index):
+                terms = event.terms
+                self.desks[terms.user].reporter.report(event, terms.route)
+            self._tell_services(event)
+
+    def _tell_services(self, event: Event) -> None:
+        kind = type(event)
+        is_of_orders = kind is OrderEvent or kind is Trade or kind is Rejection
+        for service in self.services:
+            if service.follows_orders or not is_of_orders:
+                service.heard(event)
 
 
 def _goes_without_saying(event: OrderEvent, happened: list[Event], index: int) -> bool:
     """A next slice at the same price, and a trigger that a fill tells of."""
-    if event.kind != events.TRIGGERED:
-        return event.kind == events.REPLENISHED and event.price == event.previous_price
+    kind: i64 = event.kind
+    if kind != events.TRIGGERED:
+        return kind == events.REPLENISHED and event.price == event.previous_price
     following = happened[min(index + 1, len(happened) - 1)]
     return isinstance(following, OrderEvent) and following.order_id == event.order_id and following.fill is not None

@@ -6,11 +6,12 @@ from mypy_extensions import i64
 
 from gateway.entry.requests import ORDER_TYPES, POSITION_EFFECTS, VALIDITIES
 from gateway.fix import tags
+from gateway.fix.clock import Clock
 from gateway.fix.message import Message
 from gateway.fix.sender import Sender
 from gateway.fix.writer import Writer
 from gateway.venue import events, refusal
-from gateway.venue.events import PLAIN, Fill, Instructions, LegFill, OrderEvent, Rejection
+from gateway.venue.events import Fill, LegFill, OrderEvent, Rejection, Terms
 from gateway.venue.restore import status_after
 
 # Indexed by the kinds and statuses of `events`.
@@ -43,6 +44,9 @@ _CANCEL_REASONS: Final = {
 _TOO_LATE: Final = 0
 _AUCTION: Final = 4  # LastLiquidityInd
 
+_MAX_KEPT_TERMS: Final = 10_000
+_TERMS_FIELDS: Final[dict[Terms, tuple[bytes, bool]]] = {}
+
 
 @final
 class Reporter:
@@ -65,11 +69,11 @@ class Reporter:
         if kind == events.TRIGGERED and self._dictionary.application_version:
             exec_type = b"L"
         out = self.start_report(route, event.number, exec_type, ord_status(event, status))
-        if kind == events.REPLACED or (kind == events.CANCELLED and event.previous_client_order_id):
-            out.string(tags.ORIG_CL_ORD_ID, event.previous_client_order_id)
-        if kind == events.WITHDRAWN or exec_type == b"D":
+        if (kind == events.REPLACED or kind == events.CANCELLED) and (previous_id := event.previous_client_order_id):
+            out.string(tags.ORIG_CL_ORD_ID, previous_id)
+        if kind == events.WITHDRAWN or (kind >= events.TRIGGERED and exec_type == b"D"):
             out.number(tags.EXEC_RESTATEMENT_REASON, self.first_allowed(tags.EXEC_RESTATEMENT_REASON, [8, 4]))
-        fill = event.fill
+        fill = event.fill if kind == events.TRADED else None
         if fill is not None:
             self._write_fill(out, fill, fill.price, fill.trade_id)
             if fill.legs:
@@ -177,42 +181,51 @@ def ord_status(event: OrderEvent, status: i64) -> bytes:
 
 def write_order(out: Writer, event: OrderEvent, status: i64) -> None:
     """The order as it stands after the event."""
+    filled = _write_quantities(out, event, status)
+    out.millionths(tags.AVG_PX, (i64(event.turnover) + filled // 2) // filled if filled else filled)
     terms = event.terms
-    filled: i64 = event.filled
-    _write_quantities(out, event, status)
-    out.millionths(tags.AVG_PX, (i64(event.turnover) + filled // 2) // filled if filled else 0)
-    out.string(tags.ACCOUNT, terms.account)
-    out.string(tags.SYMBOL, terms.symbol)
-    out.field(tags.SIDE, b"1" if terms.buys else b"2")
-    out.field(tags.TIME_IN_FORCE, _TIMES_IN_FORCE[terms.validity])
-    expire_date = terms.expire_date
-    if expire_date is not None:
-        out.string(tags.EXPIRE_DATE, expire_date.isoformat().replace("-", ""))
-    instructions = terms.instructions
-    if instructions is PLAIN and not terms.cancel_on_disconnect and not event.is_withheld:
-        out.field(tags.ORD_TYPE, b"2")
+    known = None if event.is_withheld else _TERMS_FIELDS.get(terms)
+    fields, has_price = known or _write_terms(terms, event.is_withheld)
+    if has_price:
         out.millionths(tags.PRICE, event.price)
-    else:
-        _write_instructions(out, event, instructions)
-    out.raw(terms.echo)
+    out.raw(fields)
 
 
-def _write_quantities(out: Writer, event: OrderEvent, status: i64) -> None:
+def _write_quantities(out: Writer, event: OrderEvent, status: i64) -> i64:
+    """Returns what is filled."""
     quantity: i64 = event.quantity
     filled: i64 = event.filled
     out.number(tags.ORDER_ID, event.order_id)
     out.string(tags.CL_ORD_ID, event.client_order_id)
     out.number(tags.ORDER_QTY, quantity)
-    out.number(tags.LEAVES_QTY, quantity - filled if status <= events.PARTLY_FILLED else 0)
+    out.number(tags.LEAVES_QTY, quantity - filled if status <= events.PARTLY_FILLED else i64(0))
     out.number(tags.CUM_QTY, filled)
+    return filled
 
 
-def _write_instructions(out: Writer, event: OrderEvent, instructions: Instructions) -> None:
+def _write_terms(terms: Terms, is_withheld: bool) -> tuple[bytes, bool]:
+    """The fields, and whether such an order has a price. Many orders share their terms, so these are kept."""
+    out, instructions = Writer(b"", b"", b"", Clock()), terms.instructions
+    out.string(tags.ACCOUNT, terms.account)
+    out.string(tags.SYMBOL, terms.symbol)
+    out.field(tags.SIDE, b"1" if terms.buys else b"2")
+    out.field(tags.TIME_IN_FORCE, _TIMES_IN_FORCE[terms.validity])
+    if terms.expire_date is not None:
+        out.string(tags.EXPIRE_DATE, terms.expire_date.isoformat().replace("-", ""))
+    _write_instructions(out, terms, is_withheld)
+    written = out.take() + terms.echo, instructions.order_type not in ("market", "stop")
+    if len(_TERMS_FIELDS) >= _MAX_KEPT_TERMS:
+        _TERMS_FIELDS.clear()
+    if not is_withheld:
+        _TERMS_FIELDS[terms] = written
+    return written
+
+
+def _write_instructions(out: Writer, terms: Terms, is_withheld: bool) -> None:
     """Self-match prevention is not echoed: it may be the user's default, in tags that its version lacks."""
+    instructions = terms.instructions
     order_type = instructions.order_type
     out.field(tags.ORD_TYPE, _ORD_TYPES[order_type])
-    if order_type not in ("market", "stop"):
-        out.millionths(tags.PRICE, event.price)
     if order_type in ("stop", "oco"):
         out.millionths(tags.STOP_PX, instructions.stop_price)
     if instructions.slice:
@@ -220,7 +233,7 @@ def _write_instructions(out: Writer, event: OrderEvent, instructions: Instructio
     if instructions.minimum:
         out.number(tags.MIN_QTY, instructions.minimum)
     flags = {b"6": instructions.post_only, b"G": instructions.all_or_none}
-    flags |= {b"S": event.is_withheld, b"o": event.terms.cancel_on_disconnect}
+    flags |= {b"S": is_withheld, b"o": terms.cancel_on_disconnect}
     if words := [word for word, is_set in flags.items() if is_set]:
         out.field(tags.EXEC_INST, b" ".join(words))
     if instructions.position_effect:

@@ -3,6 +3,7 @@
 from datetime import date
 from typing import Final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from fix_specs.dictionary import Dictionary
@@ -33,33 +34,21 @@ MAX_SELF_MATCH_ID: Final = 64
 
 # Instructions that the venue does not honour. Many engines send the first few as zero, which asks for nothing.
 _HARMLESS_AS_ZERO: Final = [78, 389]
-UNSUPPORTED_TAGS: Final = [
-    *_HARMLESS_AS_ZERO,
-    152,
-    168,
-    210,
-    388,
-    516,
-    847,
-    1089,
-    1090,
-    1094,
-    1100,
-    1629,
-    1803,
-    1805,
-    2676,
-]
-_INSTRUCTION_TAGS: Final = [
-    tags.EXEC_INST,
-    tags.POSITION_EFFECT,
-    tags.MIN_QTY,
-    tags.MAX_FLOOR,
-    tags.DISPLAY_QTY,
-    tags.PEG_OFFSET_VALUE,
-    tags.SELF_MATCH_PREVENTION_ID,
-    tags.SELF_MATCH_PREVENTION_INSTRUCTION,
-]
+UNSUPPORTED_TAGS: Final = vec[i64](
+    [*_HARMLESS_AS_ZERO, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1629, 1803, 1805, 2676]
+)
+_INSTRUCTION_TAGS: Final = vec[i64](
+    [
+        tags.EXEC_INST,
+        tags.POSITION_EFFECT,
+        tags.MIN_QTY,
+        tags.MAX_FLOOR,
+        tags.DISPLAY_QTY,
+        tags.PEG_OFFSET_VALUE,
+        tags.SELF_MATCH_PREVENTION_ID,
+        tags.SELF_MATCH_PREVENTION_INSTRUCTION,
+    ]
+)
 
 _LARGEST_WHOLE: Final = 999_999_999_999
 _TOO_LARGE: Final = 1 << 61
@@ -134,7 +123,7 @@ def _order_type(message: Message) -> str:
 
 
 def read_instructions(message: Message, request: Request, order_type: str) -> None:
-    if order_type == "limit" and not any(message.has(tag) for tag in _INSTRUCTION_TAGS):
+    if order_type == "limit" and not message.has_any(_INSTRUCTION_TAGS):
         return
     words = message.text(tags.EXEC_INST).split()
     for word in words:

@@ -5,8 +5,8 @@ What is not a frame is skipped, as FIX asks. The gap that this leaves in the num
 
 from typing import Final, final
 
-from librt.strings import read_u32_le
-from mypy_extensions import i64
+from librt.strings import read_u64_le
+from mypy_extensions import i64, u64
 
 SOH: Final = 1
 MAX_BODY: Final = 65_536
@@ -19,6 +19,8 @@ _CHECKSUM: Final = b"\x0110="
 _MAX_VERSION: Final = 16
 _MAX_LENGTH_DIGITS: Final = 16
 
+_LOW_BYTES: Final = 0x00FF_00FF_00FF_00FF
+
 _SHORT: Final = -1
 _GARBLED: Final = -2
 
@@ -28,11 +30,12 @@ class LengthRefused(Exception):
 
 
 def checksum(data: bytes, start: i64, end: i64) -> i64:
-    total: i64 = 0
-    while start + 4 <= end:
-        word = i64(read_u32_le(data, start))
-        total += word + (word >> 8) + (word >> 16) + (word >> 24)  # only the low byte of the sum counts
-        start += 4
+    lanes = u64(0)  # four sums side by side. Only the low byte of each counts.
+    while start + 8 <= end:
+        word = read_u64_le(data, start)
+        lanes = (lanes + (word & _LOW_BYTES) + ((word >> 8) & _LOW_BYTES)) & _LOW_BYTES
+        start += 8
+    total = i64(lanes + (lanes >> 16) + (lanes >> 32) + (lanes >> 48))
     while start < end:
         total += data[start]
         start += 1
@@ -99,7 +102,7 @@ class Framer:
         data = self._data
         at = self._after(_START, start)
         while 0 <= at < len(data) and data[at] != SOH:
-            at = at + 1 if at - start < _MAX_VERSION else _GARBLED
+            at = at + 1 if at - start < _MAX_VERSION else i64(_GARBLED)
         digits = at = self._after(_LENGTH, at)
         if at < 0:
             return at

@@ -49,10 +49,16 @@ class Message:
     def index(self, tag: i64) -> i64:
         """Of the tag's first field, or -1."""
         index = self._first_index[tag]
-        return index if index < self.count and self.tags[index] == tag else -1
+        return index if index < self.count and self.tags[index] == tag else i64(-1)
 
     def has(self, tag: i64) -> bool:
         return self.index(tag) >= 0
+
+    def has_any(self, some: vec[i64]) -> bool:
+        for tag in some:  # noqa: SIM110  any() would box each tag
+            if self.index(tag) >= 0:
+                return True
+        return False
 
     def value_at(self, index: i64) -> bytes:
         return self.frame[self.starts[index] : self.ends[index]]
@@ -62,12 +68,13 @@ class Message:
         return self.value_at(index) if index >= 0 else b""
 
     def text(self, tag: i64) -> str:
-        return self.get(tag).decode("latin-1")
+        index = self.index(tag)
+        return self.frame[self.starts[index] : self.ends[index]].decode("latin-1") if index >= 0 else ""
 
     def character(self, tag: i64) -> i64:
         """The value's first byte, or 0."""
         index = self.index(tag)
-        return i64(self.frame[self.starts[index]]) if index >= 0 else 0
+        return i64(self.frame[self.starts[index]]) if index >= 0 else i64(0)
 
     def flag(self, tag: i64) -> bool:
         return self.character(tag) == ord("Y")
@@ -75,7 +82,7 @@ class Message:
     def number(self, tag: i64) -> i64:
         """-1 if it is absent, negative or no number."""
         index = self.index(tag)
-        return self.number_at(index) if index >= 0 else -1
+        return self.number_at(index) if index >= 0 else i64(-1)
 
     def number_at(self, index: i64) -> i64:
         return read_count(self.frame, self.starts[index], self.ends[index])

@@ -2,6 +2,9 @@
 
 from typing import Final
 
+from librt.vecs import vec
+from mypy_extensions import i64
+
 from gateway.fix import tags
 from gateway.fix.message import Message
 
@@ -13,11 +16,14 @@ _PAIRS: Final = [
     (tags.ON_BEHALF_OF_LOCATION_ID, tags.DELIVER_TO_LOCATION_ID),
 ]
 _OPPOSITES: Final = _PAIRS + [(target, source) for source, target in _PAIRS]
+_SOURCES: Final = vec[i64]([source for source, _ in _OPPOSITES])
 
 
 def return_route(message: Message) -> bytes:
     """The header fields that lead an answer back."""
     route = b""
+    if not message.has_any(_SOURCES):
+        return route
     for source, target in _OPPOSITES:
         if message.has(source) and message.get(source):
             route += b"%d=%b\x01" % (target, message.get(source))

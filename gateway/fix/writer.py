@@ -3,7 +3,8 @@
 from typing import Final, final
 
 from librt.strings import BytesWriter
-from mypy_extensions import i64, u8
+from librt.vecs import vec
+from mypy_extensions import i64
 
 from gateway.fix import tags
 from gateway.fix.clock import SECOND, Clock
@@ -11,7 +12,10 @@ from gateway.fix.framing import SOH, checksum
 
 MAX_TEXT: Final = 500
 _COMMON_TAGS: Final = 3000
-_TAG_PREFIXES: Final = [b"%d=" % tag for tag in range(_COMMON_TAGS)]
+_TAG_PREFIXES: Final = vec[bytes]([b"%d=" % tag for tag in range(_COMMON_TAGS)])
+_DIGITS: Final = vec[bytes]([b"%d" % number for number in range(1000)])
+_PADDED_DIGITS: Final = vec[bytes]([b"%03d" % number for number in range(1000)])
+_CENTS: Final = vec[bytes]([b".%02d" % number for number in range(100)])
 
 
 @final
@@ -39,6 +43,8 @@ class Writer:
         self._clock = clock
         self._time_decimals: i64 = _time_decimals(begin_string)
         self._body = BytesWriter()
+        self._stamped: i64 = -1
+        self._stamp = b""
 
     def start(self, message_type: bytes, number: i64) -> None:
         """Writes the header. `resend` relies on its order."""
@@ -66,46 +72,42 @@ class Writer:
 
     def number(self, tag: i64, value: i64) -> None:
         body = self._open(tag)
-        _write_digits(body, _write_sign(body, value), 1)
+        _write_digits(body, _write_sign(body, value))
         body.append(SOH)
 
     def millionths(self, tag: i64, value: i64) -> None:
         """With at least two decimals."""
         body = self._open(tag)
         value = _write_sign(body, value)
-        _write_digits(body, value // 1_000_000, 1)
-        body.append(ord("."))
+        _write_digits(body, value // 1_000_000)
         fraction = value % 1_000_000
-        width: i64 = 6
-        while width > 2 and fraction % 10 == 0:
-            fraction //= 10
-            width -= 1
-        _write_digits(body, fraction, width)
+        if fraction % 10_000:
+            body.write((b".%06d" % fraction).rstrip(b"0"))
+        else:
+            body.write(_CENTS[fraction // 10_000])
         body.append(SOH)
 
     def time(self, tag: i64) -> None:
         """The time of the current step."""
-        body = self._open(tag)
-        body.write(self._clock.second_text())
-        if self._time_decimals:
-            microseconds = self._clock.time % SECOND // 1000
-            body.append(ord("."))
-            _write_digits(body, microseconds if self._time_decimals == 6 else microseconds // 1000, self._time_decimals)
-        body.append(SOH)
+        if self._stamped != self._clock.time:
+            self._stamped = self._clock.time
+            self._stamp = self._clock.second_text() + _decimals(self._stamped % SECOND // 1000, self._time_decimals)
+        self.field(tag, self._stamp)
 
     def finish(self, out: BytesWriter, shared: Fields | None = None) -> None:
         """Appends the frame, which ends with the shared fields."""
         body = self._body.getvalue()
         length: i64 = len(body) if shared is None else len(body) + len(shared.data)
         out.write(self._head)
-        total = self._head_sum + _write_digits(out, length, 1) + SOH + checksum(body, 0, len(body))
+        total = self._head_sum + _digit_sum(length) + SOH + checksum(body, 0, len(body))
+        _write_digits(out, length)
         out.append(SOH)
         out.write(body)
         if shared is not None:
             out.write(shared.data)
             total += shared.total
         out.write(b"10=")
-        _write_digits(out, total & 0xFF, 3)
+        out.write(_PADDED_DIGITS[total & 0xFF])
         out.append(SOH)
 
     def frame(self) -> bytes:
@@ -139,9 +141,23 @@ def _write_sign(out: BytesWriter, value: i64) -> i64:
     return -value
 
 
-def _write_digits(out: BytesWriter, value: i64, width: i64) -> i64:
-    """Pads with zeros to `width`. Returns the sum of the bytes written."""
-    total = _write_digits(out, value // 10, width - 1) if value > 9 or width > 1 else 0
-    digit = 48 + value % 10
-    out.append(u8(digit))
-    return total + digit
+def _write_digits(out: BytesWriter, value: i64) -> None:
+    if value < 1000:
+        out.write(_DIGITS[value])
+    else:
+        _write_digits(out, value // 1000)
+        out.write(_PADDED_DIGITS[value % 1000])
+
+
+def _digit_sum(value: i64) -> i64:
+    """Of the bytes that it is written as."""
+    total = 48 + value % 10
+    while value := value // 10:
+        total += 48 + value % 10
+    return total
+
+
+def _decimals(microseconds: i64, count: i64) -> bytes:
+    if not count:
+        return b""
+    return b"." + _PADDED_DIGITS[microseconds // 1000] + (_PADDED_DIGITS[microseconds % 1000] if count == 6 else b"")

@@ -50,6 +50,7 @@ class _Orders(Struct, array_like=True, tag=3):
 class _SpentIds(Struct, array_like=True, tag=4):
     user: str
     pairs: bytes
+    figures: bytes
 
 
 class _End(Struct, array_like=True, tag=5):
@@ -97,7 +98,7 @@ def _parts(state: State) -> Iterator[_Part]:
     yield _Events(state.exchange.state())
     for trader in directory.traders.values():
         if trader.spent.count:
-            yield _SpentIds(trader.name, trader.spent.dump())
+            yield _SpentIds(trader.name, *trader.spent.dump())
     yield _End()
 
 
@@ -131,4 +132,4 @@ def _restore(state: State, part: _Part, terms: list[Terms]) -> None:
             for event in part.events:
                 state.restorer.apply(event)
         case _SpentIds():
-            directory.traders[part.user].spent.load(part.pairs)
+            directory.traders[part.user].spent.load(part.pairs, part.figures)

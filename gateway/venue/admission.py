@@ -17,6 +17,7 @@ from gateway.venue.settings import User
 from gateway.venue.short_codes import restate
 
 MAX_LIVE_ORDERS: Final = 2_000_000  # of one member
+_MAX_REMEMBERED_TERMS: Final = 128  # for each claim and side
 _CLOCK_MARGIN: Final = 120_000_000_000
 _ENDINGS: Final = {events.FILLED: "is filled", events.WAS_CANCELLED: "is cancelled", events.HAS_EXPIRED: "has expired"}
 
@@ -107,13 +108,28 @@ def find_target(request: Request, trader: Trader, register: Register) -> Order:
         raise Refusal(refusal.UNKNOWN_ORDER, f"{request.target_client_id} has been replaced by {order.client_id}")
     if request.target_order_id and request.target_order_id != order.id:
         raise Refusal(refusal.UNKNOWN_ORDER, f"{order.client_id} is order {order.id}, not {request.target_order_id}")
-    if request.buys != order.buys or request.symbol != order.terms.symbol:
+    if request.buys != order.buys or request.symbol != order.listing.symbol:
         side = "buy" if order.buys else "sell"
         raise Refusal(refusal.UNKNOWN_ORDER, f"{order.client_id} is a {side} of {order.terms.symbol}")
     return order
 
 
 def settle_terms(request: Request, trader: Trader, listing: Listing, before: Terms | None) -> Terms:
+    claim = request.claim
+    if before is not None or listing.dark_from:
+        return _new_terms(request, trader, listing, before)
+    latest = claim.bids if request.buys else claim.offers
+    if claim.grounds is trader.firm.short_codes and listing.symbol in latest:
+        earlier, terms = latest[listing.symbol]
+        if request.has_terms_of(earlier):
+            return terms
+    terms = _new_terms(request, trader, listing, None)
+    if len(latest) < _MAX_REMEMBERED_TERMS:
+        latest[listing.symbol] = (request, terms)
+    return terms
+
+
+def _new_terms(request: Request, trader: Trader, listing: Listing, before: Terms | None) -> Terms:
     """A replace that names no account, or has no MiFIR data at all, keeps what the order had."""
     name = request.account or (trader.user.account if before is None else before.account)
     account = trader.firm.accounts.get(name)
@@ -196,6 +212,8 @@ def _attribution(claim: Claim, trader: Trader, listing: Listing) -> Attribution:
 
 def _resolved(claim: Claim, trader: Trader) -> Attribution:
     if claim.grounds is not trader.firm.short_codes:
+        claim.bids.clear()
+        claim.offers.clear()
         trader.firm.short_codes.resolve(claim, trader.user)
     assert claim.attribution is not None
     return claim.attribution

@@ -71,6 +71,7 @@ class Listing:
         self.timetable = Timetable("")
         self.phase = TRADING
         self.is_continuous = True
+        self.is_binding = False  # its orders can no longer be taken back by their owners
         self.legs: list[Listing] = []
         # Set while synthetic paths can run through it: the nodes that its buyer buys and sells.
         self.network: Network | None = None

@@ -107,7 +107,8 @@ class Order(BookOrder):
         return self.listing.sized_book if self.minimum else self.listing.book
 
     def cut_slice(self) -> None:
-        self.resize(self.remaining, max(self.remaining - self.slice, 0) if self.slice else 0)
+        if self.slice or self.reserve:
+            self.resize(self.remaining, max(self.remaining - (self.slice or self.remaining), 0))
 
     def is_depleted(self) -> bool:
         return self.reserve > 0 and self.reserve == self.remaining and self.level is not None

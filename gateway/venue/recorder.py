@@ -62,7 +62,7 @@ class Recorder:
 
     def follow_order(self, order: Order, kind: i64, event: OrderEvent) -> None:
         before = order.open
-        order.open = order.remaining if order.is_live and not order.is_withheld else 0
+        order.open = order.remaining if order.is_live and not order.is_withheld else i64(0)
         for department in self.departments:
             department.order_changed(order, kind, order.open - before, event)
 

@@ -59,7 +59,7 @@ class Register:
             del order.listing.quotes[order.id]
         else:
             trader.spent.spend(order.client_id, order.id)
-        trader.spent.finish(order.id, status)
+        trader.spent.finish(order.id, status, order.filled + order.remaining, order.filled, order.turnover)
 
     def order_id(self, trader: Trader, client_id: str) -> i64:
         """Of the order that has or had this ClOrdID today, or 0."""

@@ -1,11 +1,13 @@
 """What a member asks for, the same from every FIX version and spelling."""
 
+from __future__ import annotations
+
 from datetime import date
 from typing import final
 
 from mypy_extensions import i64
 
-from gateway.venue.events import PLAIN, Attribution, Party
+from gateway.venue.events import PLAIN, Attribution, Party, Terms
 from gateway.venue.refusal import Refusal
 
 
@@ -29,6 +31,9 @@ class Claim:
         self.attribution: Attribution | None = None
         self.unmapped = ""
         self.grounds: object = None
+        # And so are the terms of the latest order in each contract, with the request that they came from.
+        self.bids: dict[str, tuple[Request, Terms]] = {}
+        self.offers: dict[str, tuple[Request, Terms]] = {}
 
 
 @final
@@ -56,3 +61,14 @@ class Request:
         self.target_order_id: i64 = 0
         self.first_sent: i64 = 0  # nanoseconds; set if the member may have sent the request before
         self.refusal: Refusal | None = None  # it could not be read as anything that the venue does
+
+    def has_terms_of(self, other: Request) -> bool:
+        """Of one with the same claim, contract and side."""
+        return (
+            self.account == other.account
+            and self.validity == other.validity
+            and self.expire_date is other.expire_date
+            and self.cancel_on_disconnect == other.cancel_on_disconnect
+            and self.route == other.route
+            and self.instructions is other.instructions
+        )

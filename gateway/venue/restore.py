@@ -20,9 +20,10 @@ def status_after(event: OrderEvent) -> i64:
         return events.HAS_EXPIRED
     if kind == events.CANCELLED or kind == events.KILLED or kind == events.WITHDRAWN:
         return events.WAS_CANCELLED
-    if not event.filled:
+    filled: i64 = event.filled
+    if not filled:
         return events.OPEN
-    return events.FILLED if event.filled == event.quantity else events.PARTLY_FILLED
+    return events.FILLED if filled == event.quantity else events.PARTLY_FILLED
 
 
 def resting_orders(venue: Venue) -> Iterator[OrderEvent]:
@@ -61,7 +62,7 @@ class Restorer:
         order.resize(i64(event.quantity) - order.filled, event.reserve)
         self._lay(order, event)
         self._register.tether(order, order.terms.cancel_on_disconnect)
-        order.open = 0 if order.is_withheld else order.remaining
+        order.open = i64(0) if order.is_withheld else order.remaining
 
     def _apply_to_order(self, event: OrderEvent) -> Order:
         register = self._register
@@ -81,8 +82,9 @@ class Restorer:
         remaining = i64(event.quantity) - order.filled
         status = status_after(event)
         if status != events.OPEN and status != events.PARTLY_FILLED:
-            register.finish(order, status)
+            order.lift()
             order.price, order.remaining = event.price, remaining
+            register.finish(order, status)
             return order
         register.tether(order, order.terms.cancel_on_disconnect)
         order.resize(remaining, event.reserve)

@@ -1,9 +1,9 @@
 """The trading day's trades, packed to about 80 bytes each. Earlier days' are in the journal alone."""
 
+from array import array
 from typing import Any, Final, final
 
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
-from librt.vecs import append, vec
 from msgspec import msgpack
 from mypy_extensions import i64
 
@@ -22,7 +22,7 @@ class TradeLog:
         self.first_id: i64 = 0
         self.busted: set[int] = set()
         self._rows = bytearray()
-        self._ends = vec[i64]()
+        self._ends = array("q")
         self._terms: list[Terms] = []
         self._places: dict[Terms, int] = {}
 
@@ -36,7 +36,7 @@ class TradeLog:
         symbol = trade.symbol if trade.match else ""  # otherwise the buyer's terms have it
         row = (trade.time, symbol, trade.price, trade.quantity, trade.kind, trade.match, trade.publish_at)
         self._rows += _encode((row, self._pack(buyer), self._pack(seller)))
-        self._ends = append(self._ends, len(self._rows))
+        self._ends.append(len(self._rows))
 
     def get(self, trade_id: int) -> Trade | None:
         """Also if it is busted."""
@@ -58,7 +58,7 @@ class TradeLog:
     def load(self, kept: TradesKept) -> None:
         ends = kept.ends
         self.first_id, self.busted, self._rows = kept.first_id, set(kept.busted), bytearray(kept.rows)
-        self._ends = vec[i64]([read_i64_le(ends, at) for at in range(0, len(ends), 8)])
+        self._ends = array("q", [read_i64_le(ends, at) for at in range(0, len(ends), 8)])
         self._terms = kept.terms
         self._places = {terms: place for place, terms in enumerate(kept.terms)}
 

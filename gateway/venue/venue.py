@@ -144,7 +144,7 @@ class Venue:
             self.matcher.place(order, request.validity)
 
     def _cancel(self, order: Order, request: Request) -> None:
-        if not order.listing.is_continuous:
+        if not order.listing.is_continuous or order.listing.is_binding:
             for department in self.recorder.departments:
                 department.check_cancel(request, order)
         previous_id = order.client_id
@@ -178,7 +178,7 @@ class Venue:
 
     def withhold(self, orders: Iterable[Order], note: str) -> None:
         for order in _by_id(orders):
-            if not order.is_withheld:
+            if not order.is_withheld and not order.listing.is_binding:
                 order.lift()
                 order.is_withheld = True
                 self.recorder.emit(order, events.WITHHELD, note=note)
@@ -203,7 +203,8 @@ class Venue:
 
     def disconnected(self, trader: Trader) -> None:
         orders = trader.live.values() if trader.user.cancel_on_disconnect else trader.tethered.values()
-        self.end_all(orders, events.WITHDRAWN, "cancel_on_disconnect: the user's connection ended")
+        free = [order for order in orders if not order.listing.is_binding]
+        self.end_all(free, events.WITHDRAWN, "cancel_on_disconnect: the user's connection ended")
 
     # Trades outside the books
 

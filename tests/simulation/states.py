@@ -5,7 +5,6 @@ import struct
 from msgspec.structs import replace
 
 from gateway.venue.calendar.events import TradingEnded
-from gateway.venue.members.records import MembersKept
 from gateway.venue.restore import resting_orders
 
 
@@ -26,22 +25,20 @@ def described(state):
             for user, chain in state.sent.chains.items()
         },
         "traders": {
-            name: (set(trader.live), set(trader.tethered), _pairs(trader.spent.dump()))
+            name: (set(trader.live), set(trader.tethered), _unordered(*trader.spent.dump()))
             for name, trader in directory.traders.items()
         },
     }
     for event in exchange.foundations() + exchange.state():
-        if isinstance(event, MembersKept):
-            event = replace(event, ended_index=_pairs(event.ended_index))
-        elif isinstance(event, TradingEnded) and directory.segments[event.market].market.hours is None:
+        if isinstance(event, TradingEnded) and directory.segments[event.market].market.hours is None:
             event = replace(event, time=0)  # only a market with hours reads it
         parts.setdefault(f"{type(event).__module__}.{type(event).__name__}", []).append(event)
     return parts
 
 
-def _pairs(table):
+def _unordered(table, figures):
     """A hash table's dump, whose order means nothing."""
-    return set(struct.iter_unpack("<qq", table))
+    return set(struct.iter_unpack("<qq", table)), figures
 
 
 def check_same(live, other, what):

@@ -19,11 +19,23 @@ def test_it_remembers_what_two_dicts_would(seed):
         if chance.random() < 0.7:
             orders[name], statuses[order_id] = order_id, chance.randint(3, 5)
             spent.spend(name, order_id)
-            spent.finish(order_id, statuses[order_id])
+            spent.finish(order_id, statuses[order_id], 0, 0, 0)
         if step % 1000 == 999:
             dumped, spent = spent.dump(), SpentIds()
-            spent.load(dumped)
+            spent.load(*dumped)
     assert {name: spent.order_of(name) for name in orders} == orders
     assert {order_id: spent.status_of(order_id) for order_id in statuses} == statuses
     assert spent.count == len(orders) + len(statuses)
     assert spent.status_of(0) == 0
+
+
+def test_it_keeps_everything_when_one_table_becomes_many():
+    spent, ids = SpentIds(), range(1, 30_000)
+    for order_id in ids:
+        spent.finish(order_id, 3 + order_id % 3, 9, order_id % 2, -order_id)
+    loaded = SpentIds()
+    loaded.load(*spent.dump())
+    for each in (spent, loaded):
+        assert each.count == len(ids)
+        assert all(each.status_of(order_id) == 3 + order_id % 3 for order_id in ids)
+        assert [each.figures_of(order_id) for order_id in (1, 2, 29_999)] == [(9, 1, -1), (0, 0, 0), (9, 1, -29_999)]

@@ -47,7 +47,7 @@ class OrderStatus:
         if order is not None:
             self._report(reply, order, asked)
             return
-        quantity, filled, turnover = self._floor.exchange.members.ended.figures(order_id)
+        quantity, filled, turnover = trader.spent.figures_of(order_id)
         if (struck := self._floor.exchange.supervision.busts.struck_orders.get(order_id)) is not None:
             quantity, filled, turnover = struck.quantity, struck.filled, struck.turnover
         out = _start_bare(reply, message, _ENDINGS[trader.spent.status_of(order_id)], str(order_id), filled, turnover)

@@ -8,7 +8,6 @@ from gateway.venue.commands import Command
 from gateway.venue.department import Department
 from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, Trade
 from gateway.venue.listing import Listing
-from gateway.venue.members.ended import EndedOrders
 from gateway.venue.members.limits import OwnLimits
 from gateway.venue.members.records import (
     AnswerPasswordChange,
@@ -29,7 +28,6 @@ class Members(Department):
     def __init__(self, venue: Venue) -> None:
         self.limits = OwnLimits(venue.directory)
         self.registrations = Registrations(venue)
-        self.ended = EndedOrders()
         self._venue = venue
         self._has_new_day = False
 
@@ -59,17 +57,13 @@ class Members(Department):
             self.limits.count_trade(event.trade, -event.trade.quantity)
         elif isinstance(event, DayStarted):
             self._has_new_day = True
-            self.ended = EndedOrders()
             self.registrations.names = {}
         elif isinstance(event, MembersKept):
             self.limits.positions = event.positions
             self.registrations.last_number = event.last_report
             self.registrations.names = {user: set(names) for user, names in event.report_names.items()}
-            self.ended.load(event.ended_index, event.ended_rows)
 
     def order_changed(self, order: Order, kind: i64, change: i64, event: OrderEvent) -> None:
-        if order.filled and not (order.is_live and order.remaining):
-            self.ended.add(order)
         if self.limits.watches:
             self.limits.order_changed(order, change)
 
@@ -82,6 +76,5 @@ class Members(Department):
     def state(self) -> list[Event]:
         registrations = self.registrations
         names = {user: sorted(names) for user, names in registrations.names.items()}
-        index, rows = self.ended.dump()
-        kept = MembersKept(self.limits.positions, registrations.last_number, names, index, rows)
+        kept = MembersKept(self.limits.positions, registrations.last_number, names)
         return [kept, *self.limits.events(), *registrations.involving(set(registrations.waiting))]

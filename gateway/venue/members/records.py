@@ -55,8 +55,6 @@ class MembersKept(Event, tag=73):
     positions: dict[str, dict[str, int]]  # by user and contract
     last_report: int
     report_names: dict[str, list[str]]  # used today, by user
-    ended_index: bytes
-    ended_rows: bytes
 
 
 class PasswordJudged(Event, tag=74):
