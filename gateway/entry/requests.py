@@ -35,7 +35,7 @@ MAX_SELF_MATCH_ID: Final = 64
 # Instructions that the venue does not honour. Many engines send the first few as zero, which asks for nothing.
 _HARMLESS_AS_ZERO: Final = [78, 389]
 UNSUPPORTED_TAGS: Final = vec[i64](
-    [*_HARMLESS_AS_ZERO, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1629, 1803, 1805, 2676]
+    [78, 389, 152, 168, 210, 388, 516, 847, 1089, 1090, 1094, 1100, 1629, 1803, 1805, 2676]
 )
 _INSTRUCTION_TAGS: Final = vec[i64](
     [
