@@ -3,7 +3,7 @@
 from gateway.venue.commands import Command
 
 
-class OpenAuction(Command, tag=140):
+class OpenAuction(Command, frozen=True, tag=140):
     symbol: str
     # Of sealed bids
     volume: int | None = None
@@ -17,5 +17,5 @@ class OpenAuction(Command, tag=140):
     seed: bytes = b""  # orders the ties among sealed bids
 
 
-class CloseAuction(Command, tag=141):
+class CloseAuction(Command, frozen=True, tag=141):
     symbol: str

@@ -22,8 +22,7 @@ class Exemptions(Struct, frozen=True, kw_only=True):
 
 class OtfRules(Struct, frozen=True, kw_only=True):
     kinds: tuple[InstrumentKind, ...]  # the first is that of a bare name
-    mic: str = ""  # of the segment; empty: the venue's
-    principal: str = ""  # what clients are told their counterparty is, in matched principal trading; empty: none
+    has_matched_principal: bool = False
     operator_matches: bool = False
     auction_seconds: int = 0  # how long a periodic auction lasts unless the operator says; 0: there are none
     has_credit: bool = False
