@@ -37,7 +37,7 @@ def by_period(section: Section, read: values.Reader[int], periods: tuple[Period,
 
 def read_delivery(section: Section, expiry: Section) -> Delivery:
     section.allow("time_zone", "day_starts", "gas_day_starts", "products", "periods", "undated")
-    expiry.allow("days_before", "traded_in_delivery", "cascades")
+    expiry.allow("days_before", "traded_in_delivery", "cascades", "hours_before", "spread_orders_daily")
     undated = section.get("undated", values.list_of(_undated), ())
     if undated and "products" not in section:
         return Delivery(time_zone=section.require("time_zone", values.time_zone, '"Europe/Berlin"'), undated=undated)
@@ -51,6 +51,8 @@ def read_delivery(section: Section, expiry: Section) -> Delivery:
         last_trading_day=by_period(expiry.table("days_before"), _days_before),
         traded_in_delivery=expiry.get("traded_in_delivery", _periods, ()),
         cascades=expiry.get("cascades", values.flag, False),
+        hours_before=expiry.get("hours_before", _hour, 0),
+        ends_spread_orders_daily=expiry.get("spread_orders_daily", values.flag, False),
     )
 
 

@@ -69,7 +69,7 @@ def _default_codes(user: User) -> Iterator[tuple[str, str, tuple[CodeKind, ...]]
 
 def _expired_contracts(settings: Settings, today: date) -> Iterator[str]:
     for market in settings.markets:
-        for contract in market.contracts if market.hours else ():
+        for contract in () if market.is_always_trading else market.contracts:
             if contract.last_trading_day < today and not contract.legs:
                 fault = f"{contract.symbol} last traded on {contract.last_trading_day}, so it is not listed"
                 yield f"markets.{market.name}.contracts: {fault}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from gateway.folder import calendar, values
+from gateway.folder.books import read_books, read_crossing
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.rulebooks import BUILT_IN, load_rulebook
 from gateway.folder.sealed import read_sealed_rules
@@ -22,6 +23,7 @@ _KEYS = (
     *("rulebook", "hours", "holidays", "extra_days", "contracts", "products", "listing", "spreads"),
     *("throttle", "max_order_value", "max_order_volume", "volatility", "market_order_range", "ratios"),
     *("unknown_short_codes", "uncertified_algos", "registration", "isins", "sealed_auctions"),
+    *("crossing_orders", "books"),
 )
 _TOO_MANY = f"with its spreads and options the market would have more than {MAX_CONTRACTS} contracts"
 
@@ -31,12 +33,15 @@ _choice = values.one_of("choice", ("reject", "accept"))
 def read_markets(section: Section) -> tuple[Market, ...]:
     tables = dict(section.named_tables())
     markets = tuple(_market(name, table) for name, table in tables.items())
-    planned_in: dict[str, str] = {}
+    planned_in: dict[tuple[str, str], str] = {}
     listed_in: dict[str, str] = {}
     for market in markets:
-        for product in market.plan.products if market.plan else ():
-            if (other := planned_in.setdefault(product, market.name)) != market.name:
-                fault = f"{product} is also in the market {other}; list it in one only"
+        plan = market.plan or ListingPlan()
+        for product, period in [
+            (name, each) for name in plan.products for each, count in plan.futures.items() if count
+        ]:
+            if (other := planned_in.setdefault((product, period), market.name)) != market.name:
+                fault = f"{product} is also in the market {other}, with the period {period}; list it in one only"
                 raise tables[market.name].error("products", fault)
         for contract in market.contracts:
             if (other := listed_in.setdefault(contract.symbol, market.name)) != market.name:
@@ -57,6 +62,7 @@ def _market(name: str, table: Section) -> Market:
         rulebook=rulebook,
         contracts=(),
         hours=hours,
+        is_always_trading=hours is None and "hours" in table,
         days=calendar.adjust_exchange_days(rulebook.days, table) if hours else ExchangeDays(),
         plan=_plan(table, rulebook),
         spreads=table.get("spreads", spreads, rulebook.spreads),
@@ -81,6 +87,8 @@ def _rulebook(table: Section) -> Rulebook:
         rulebook,
         ratios=read_ratio_rules(table.table("ratios"), rulebook.ratios),
         sealed_auctions=read_sealed_rules(table, rulebook.sealed_auctions),
+        books=read_books(table.table("books"), rulebook.books, rulebook.delivery),
+        matching=replace(rulebook.matching, by_aggression=read_crossing(table, rulebook.matching.by_aggression)),
         market_order_range=table.get("market_order_range", values.percent, rulebook.market_order_range),
     )
 
@@ -100,11 +108,16 @@ def _hours(table: Section, rulebook: Rulebook) -> Hours | None:
         return calendar.read_hours(table.table("hours"), time_zone)
     if given is None and rulebook.hours is not None:
         return rulebook.hours
-    if given != "always":
+    if given != "always" and not (given is None and rulebook.is_round_the_clock):
         raise table.error("hours", f"{'the rulebook has none' if given is None else 'not understood'}; {mend}")
     for key in ("holidays", "extra_days"):
         if key in table:
-            raise table.error(key, 'with hours = "always" every day is a trading day; leave one of the two out')
+            raise table.error(
+                key,
+                'with hours = "always" every day is a trading day; leave one of the two out'
+                if given
+                else "the rulebook trades every day; leave this out, or give the market hours",
+            )
     return None
 
 

@@ -5,6 +5,7 @@ from typing import get_args
 
 import gateway.venue
 from gateway.folder import calendar, values
+from gateway.folder.books import read_books
 from gateway.folder.matching import read_matching
 from gateway.folder.obvious_errors import read_obvious_errors
 from gateway.folder.reporting import read_ratio_rules
@@ -27,6 +28,7 @@ _KEYS = (
     *("currency", "throttle", "validities", "order_types", "instructions", "market_order_range"),
     *("spreads", "synthetic_sides", "matching", "price", "quantity", "delivery", "expiry", "options"),
     *("calendar", "hours", "listing", "warning_distance", "collar", "obvious_error", "ratios", "sealed_auctions"),
+    *("books", "trade_limit"),
 )
 _MAX_TURNOVER = 10**18  # of one order, in millionths: twice that, for a spread, still fits 64 bits
 
@@ -46,6 +48,8 @@ def load_rulebook(path: Path) -> Rulebook:
     quantity.allow("min", "max")
     delivery = calendar.read_delivery(top.table("delivery"), top.table("expiry"))
     options = calendar.read_options(top.table("options"), delivery) if "options" in top else None
+    is_round_the_clock = top.get("hours", _is_round_the_clock, False)
+    has_hours = "hours" in top and not is_round_the_clock
     rulebook = Rulebook(
         name=path.stem,
         currency=top.require("currency", _currency, '"EUR"'),
@@ -70,7 +74,10 @@ def load_rulebook(path: Path) -> Rulebook:
         options=options,
         sealed_auctions=read_sealed_rules(top, SealedRules() if "sealed_auctions" in top else None),
         days=calendar.read_exchange_days(top.table("calendar")),
-        hours=calendar.read_hours(top.table("hours"), delivery.time_zone) if "hours" in top else None,
+        hours=calendar.read_hours(top.table("hours"), delivery.time_zone) if has_hours else None,
+        is_round_the_clock=is_round_the_clock,
+        books=read_books(top.table("books"), {}, delivery),
+        clearing_days=calendar.read_exchange_days(top.table("trade_limit")) if "trade_limit" in top else None,
         plan=_plan(top.table("listing"), delivery, options),
         obvious_errors=read_obvious_errors(top.table("obvious_error")),
         ratios=read_ratio_rules(top.table("ratios"), RatioRules()),
@@ -90,6 +97,12 @@ def _plan(section: Section, delivery: Delivery, options: OptionRules | None) -> 
     section.allow("products", *calendar.PLAN_KEYS)
     base = ListingPlan(products=calendar.read_products(section, delivery, delivery.products))
     return calendar.read_plan(section, base, delivery, options)
+
+
+def _is_round_the_clock(value: object) -> bool:
+    if value != "round-the-clock" and not isinstance(value, dict):
+        raise Invalid('must be "round-the-clock", or a table under the heading [hours]')
+    return value == "round-the-clock"
 
 
 def _synthetic_sides(value: object) -> int:

@@ -2,6 +2,7 @@
 
 A symbol is a product, a period's code and a date: `HU-BL-M-2028-03`, `MGP-S-2028-SUM`.
 A power product is an area and a load profile; a gas product is a hub alone.
+`TTF-WD-2028-03-01-H09` is the rest of that gas day from its ninth hour.
 """
 
 import re
@@ -42,6 +43,8 @@ def parse_contract(symbol: str, delivery: Delivery) -> Contract:
     days = form.days(int(match[1]), *match.groups()[1:])
     hour = delivery.day_starts if "-" in product or delivery.gas_day_starts is None else delivery.gas_day_starts
     start, end = (int(datetime.combine(day, time(hour), ZoneInfo(delivery.time_zone)).timestamp()) for day in days)
+    if form.period == "within_day" and match[4]:
+        start += _hours_gone(int(match[4]), _whole_hours(end - start)) * 3600
     return Contract(
         symbol=symbol,
         product=product,
@@ -60,6 +63,7 @@ def symbol_delivering(product: str, period: Period, day: date) -> str:
     season = f"{day.year}-SUM" if 4 <= day.month <= 9 else f"{day.year - (day.month < 4)}-WIN"
     endings = {
         "day": f"{'D' if '-' in product else 'DA'}-{day}",
+        "within_day": f"WD-{day}",
         "balance_of_month": f"BOM-{day}",
         "month": f"M-{day.year}-{day.month:02}",
         "quarter": f"Q-{day.year}-{(day.month + 2) // 3}",
@@ -67,6 +71,18 @@ def symbol_delivering(product: str, period: Period, day: date) -> str:
         "year": f"Y-{day.year}",
     }
     return f"{product}-{endings[period]}"
+
+
+def period_codes(product: str, periods: tuple[Period, ...]) -> list[str]:
+    # A day is D for power and DA for gas, so that no contract has two symbols.
+    foreign = ("DA", "WD") if "-" in product else ("D",)
+    return [name for name, form in _FORMS.items() if form.period in periods and name not in foreign]
+
+
+def _hours_gone(first_hour: int, hours: int) -> int:
+    if not 2 <= first_hour <= hours:
+        raise SymbolError(f"the rest of that day starts with H02 to H{hours}; for all of it, leave the hour out")
+    return first_hour - 1
 
 
 def _peak_hours(first: date, end: date) -> int:
@@ -95,6 +111,10 @@ def _day(year: int, month: str, day: str) -> _Days:
     except ValueError:
         raise SymbolError(f"{year}-{month}-{day} is not in the calendar") from None
     return first, first + timedelta(days=1)
+
+
+def _rest_of_day(year: int, month: str, day: str, first_hour: str | None) -> _Days:
+    return _day(year, month, day)
 
 
 def _week(year: int, week: str) -> _Days:
@@ -145,6 +165,7 @@ _DATE = r"(\d{4})-(\d\d)-(\d\d)"
 _FORMS = {
     "D": _Form("day", _DATE, "2028-03-26", _day),
     "DA": _Form("day", _DATE, "2028-03-26", _day),
+    "WD": _Form("within_day", rf"{_DATE}(?:-H(\d\d))?", "2028-03-26-H09", _rest_of_day),
     "WE": _Form("weekend", r"(\d{4})-(\d\d)", "2028-09", _weekend),
     "W": _Form("week", r"(\d{4})-(\d\d)", "2028-09", _week),
     "BOM": _Form("balance_of_month", _DATE, "2028-03-11", _balance_of_month),
@@ -156,9 +177,7 @@ _FORMS = {
 
 
 def _form(product: str, code: str, periods: tuple[Period, ...]) -> _Form:
-    # A day is D for power and DA for gas, so that no contract has two symbols.
-    foreign = "DA" if "-" in product else "D"
-    forms = {name: form for name, form in _FORMS.items() if form.period in periods and name != foreign}
+    forms = {name: _FORMS[name] for name in period_codes(product, periods)}
     if code not in forms:
         offered = ", ".join(f"{name} ({form.period})" for name, form in forms.items())
         raise SymbolError(f"after {product}- comes one of the rulebook's periods: {offered}")

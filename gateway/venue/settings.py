@@ -13,6 +13,7 @@ from gateway.venue.calendar import rules
 from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingPlan, OptionRules, SpreadKind
 from gateway.venue.reporting.settings import RatioRules, Reporting
 from gateway.venue.sealed.rules import SealedRules
+from gateway.venue.spot.rules import BookRules
 from gateway.venue.trading.rules import MatchingRules
 
 Period = rules.Period
@@ -53,15 +54,18 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     market_order_range: int = 500  # how far from the reference price a market order trades
     synthetic_sides: int = 3  # the most book sides in a synthetic path; 0: spreads trade in their own books only
     matching: MatchingRules = MatchingRules()
+    books: dict[str, BookRules] = {}  # see `rules_of`
     spreads: tuple[SpreadKind, ...] = ()
     options: OptionRules | None = None
     sealed_auctions: SealedRules | None = None
     delivery: Delivery = Delivery()
     obvious_errors: ObviousErrors = ObviousErrors()
     ratios: RatioRules = RatioRules()
+    clearing_days: ExchangeDays | None = None  # set if trade limits apply: they start afresh on each
     # What a market's own days, hours and plan start from.
     days: ExchangeDays = ExchangeDays()
     hours: Hours | None = None
+    is_round_the_clock: bool = False
     plan: ListingPlan = ListingPlan()
 
 
@@ -80,6 +84,7 @@ class Contract(Struct, frozen=True, kw_only=True):
     underlying: str = ""
     is_call: bool = False
     strike: int = 0
+    trading_ends: int = 0  # of a within-day contract, which does not last until its last trading day's end
 
 
 class Volatility(Struct, frozen=True, kw_only=True):
@@ -109,6 +114,7 @@ class Market(Struct, frozen=True, kw_only=True):
     registration: Registration | None = Registration()
     requires_certified_algos: bool = False
     hours: Hours | None = None  # None: always open
+    is_always_trading: bool = True  # False: books keep their own phases, and contracts their last hour
     days: ExchangeDays = ExchangeDays()
     plan: ListingPlan | None = None  # set if the calendar lists its contracts
     spreads: tuple[SpreadKind, ...] = ()  # the kinds that are listed unasked

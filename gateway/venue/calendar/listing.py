@@ -10,11 +10,11 @@ from gateway.venue.directory import Directory, is_planned, named_symbols
 from gateway.venue.settings import Contract, Market
 
 
-def changes(market: Market, directory: Directory, day_before: date) -> tuple[list[Contract], list[str]]:
+def changes(market: Market, directory: Directory, day_before: date, now: int) -> tuple[list[Contract], list[str]]:
     """What to list, and what has expired. `day_before` is the previous day if it has just turned, else today."""
     listed = {symbol: each.contract for symbol, each in directory.listings.items() if each.segment.name == market.name}
     if market.plan is not None:
-        alive = _planned(list(listed.values()), market, directory)
+        alive = _planned(list(listed.values()), market, directory, now)
     else:
         alive = _still_named(market, directory, day_before)
     new = [contract for symbol, contract in alive.items() if listed.get(symbol) != contract]
@@ -32,11 +32,16 @@ def still_planned(listed: list[Contract], market: Market, named: set[str]) -> li
     return list(kept.values())
 
 
-def _planned(listed: list[Contract], market: Market, directory: Directory) -> dict[str, Contract]:
+def is_past_its_hour(contract: Contract, now: int) -> bool:
+    return 0 < contract.trading_ends <= now
+
+
+def _planned(listed: list[Contract], market: Market, directory: Directory, now: int) -> dict[str, Contract]:
     """A contract stays until it expires, even where the plan has moved on, as strikes do."""
     today, named = directory.day, named_symbols(directory.settings)
-    alive = {each.symbol: each for each in still_planned(listed, market, named) if each.last_trading_day >= today}
-    for contract in planned_contracts(market, today, directory.latest_prices):
+    kept = [each for each in still_planned(listed, market, named) if not is_past_its_hour(each, now)]
+    alive = {each.symbol: each for each in kept if each.last_trading_day >= today}
+    for contract in planned_contracts(market, today, directory.latest_prices, now):
         has_room = contract.kind == "future" or len(alive) < MAX_CONTRACTS
         is_reversed = contract.kind == "spread" and f"{contract.legs[1]}/{contract.legs[0]}" in alive
         if has_room and not is_reversed and is_planned(contract, market, named):
@@ -47,7 +52,7 @@ def _planned(listed: list[Contract], market: Market, directory: Directory) -> di
 def _still_named(market: Market, directory: Directory, day_before: date) -> dict[str, Contract]:
     """In a market that is always open, a contract that was named after its last trading day stays."""
     today = directory.day
-    spares_old = market.hours is None
+    spares_old = market.is_always_trading
     watched_from = day_before if day_before.year in YEARS else today  # a new venue has seen no day
     gone = {
         each.symbol

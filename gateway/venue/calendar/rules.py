@@ -5,7 +5,9 @@ from typing import Literal
 
 from msgspec import Struct
 
-Period = Literal["day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month", "undated"]
+Period = Literal[
+    "within_day", "day", "weekend", "week", "month", "quarter", "season", "year", "balance_of_month", "undated"
+]
 SpreadKind = Literal["time", "inter-product"]
 
 
@@ -22,6 +24,8 @@ class Delivery(Struct, frozen=True, kw_only=True):
     last_trading_day: dict[Period, int] = {}
     traded_in_delivery: tuple[Period, ...] = ()
     cascades: bool = False
+    hours_before: int = 0  # trading in a within-day contract ends so long before delivery starts
+    ends_spread_orders_daily: bool = False
 
 
 class ExchangeDays(Struct, frozen=True, kw_only=True):

@@ -6,18 +6,19 @@ from itertools import islice
 from math import comb
 from typing import Final
 
+from gateway.venue.calendar.cycles import HOUR
 from gateway.venue.calendar.days import DAY, is_exchange_day
 from gateway.venue.calendar.rules import Period
 from gateway.venue.calendar.symbols import contract_named, option_on, spread_legs, spread_of
 from gateway.venue.contracts import YEARS, SymbolError, symbol_delivering
 from gateway.venue.settings import Contract, Market
-from gateway.venue.trading_day import day_at
+from gateway.venue.trading_day import day_at, day_bounds
 
 MAX_CONTRACTS: Final = 10_000  # of one market
 
 
-def planned_contracts(market: Market, day: date, prices: Mapping[str, int]) -> list[Contract]:
-    """Options are struck around `prices`, so a future without one has none."""
+def planned_contracts(market: Market, day: date, prices: Mapping[str, int], now: int = 0) -> list[Contract]:
+    """Options are struck around `prices`, so a future without one has none. Without `now`, as the day starts."""
     plan = market.plan
     if plan is None:
         return []
@@ -25,7 +26,12 @@ def planned_contracts(market: Market, day: date, prices: Mapping[str, int]) -> l
         future
         for product in plan.products
         for period, count in plan.futures.items()
-        for future in islice(_futures_from(day, product, period, market), count)
+        for future in islice(
+            _rests_of_days(day, now, product, market)
+            if period == "within_day"
+            else _futures_from(day, product, period, market),
+            count,
+        )
     ]
     spreads = [spread_of(bought, sold, market) for bought, sold in spread_legs(futures, market)]
     return futures + spreads + list(_options(futures, day, prices, market))
@@ -62,6 +68,18 @@ def _futures_from(day: date, product: str, period: Period, market: Market) -> It
                 continue
         if future.last_trading_day >= day:
             yield future
+
+
+def _rests_of_days(day: date, now: int, product: str, market: Market) -> Iterator[Contract]:
+    """The within-day contracts that still trade, nearest first. Each hour has one, from then to its gas day's end."""
+    now = now or day_bounds(day, market.rulebook.delivery.time_zone)[0]
+    gas_day = day - DAY
+    while "-" not in product and gas_day.year in YEARS[:-1]:
+        whole = contract_named(symbol_delivering(product, "within_day", gas_day), market)
+        for gone in range(whole.hours):
+            if whole.trading_ends + gone * HOUR > now:
+                yield contract_named(f"{whole.symbol}-H{gone + 1:02}", market) if gone else whole
+        gas_day += DAY
 
 
 def _options(futures: list[Contract], day: date, prices: Mapping[str, int], market: Market) -> Iterator[Contract]:

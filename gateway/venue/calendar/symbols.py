@@ -11,11 +11,13 @@ from typing import Final
 
 from msgspec.structs import replace
 
+from gateway.venue.calendar.cycles import HOUR
 from gateway.venue.calendar.days import exchange_day_before
 from gateway.venue.calendar.isin import derive_isin
 from gateway.venue.contracts import SymbolError, parse_contract
 from gateway.venue.prices import DECIMALS, show_price
 from gateway.venue.settings import Contract, Market
+from gateway.venue.spot.rules import why_apart
 from gateway.venue.trading_day import day_at
 
 _OPTION: Final = re.compile(r"(.+)-([CP])-([0-9]{1,7})(?:\.([0-9]{1,6}))?")
@@ -48,7 +50,9 @@ def find_contract(symbol: str, markets: tuple[Market, ...]) -> tuple[Market, Con
             continue
         products = {each.product for each in market.contracts}.union(market.plan.products if market.plan else ())
         is_named = symbol in {each.symbol for each in market.contracts}
-        found.append((2 * is_named + (contract.product.removesuffix("-OPT") in products), market, contract))
+        has_product = contract.product.removesuffix("-OPT") in products
+        has_period = has_product and market.plan is not None and market.plan.futures.get(contract.period, 0) > 0
+        found.append((3 * is_named + has_product + has_period, market, contract))
     return max(found, key=lambda each: each[0])[1:] if found else None
 
 
@@ -83,6 +87,8 @@ def spread_of(bought: Contract, sold: Contract, market: Market) -> Contract:
     kind = "time" if bought.product == sold.product else "inter-product"
     if kind not in market.rulebook.spreads:
         raise SymbolError(f"the rulebook has no {kind} spreads")
+    if fault := _why_apart(bought, sold, market):
+        raise SymbolError(fault)
     symbol = f"{bought.symbol}/{sold.symbol}"
     return replace(
         bought,
@@ -91,6 +97,7 @@ def spread_of(bought: Contract, sold: Contract, market: Market) -> Contract:
         isin=_isin(symbol, market),
         kind="spread",
         legs=(bought.symbol, sold.symbol),
+        trading_ends=min([leg.trading_ends for leg in (bought, sold) if leg.trading_ends], default=0),
     )
 
 
@@ -106,12 +113,18 @@ def spread_legs(contracts: list[Contract], market: Market) -> Iterator[tuple[Con
             groups.setdefault((future.period, future.product, ""), []).append(future)
         if "inter-product" in market.spreads:
             first_day = day_at(future.delivery_start, market.rulebook.delivery.time_zone)
-            groups.setdefault((future.period, "", str(first_day)), []).append(future)
+            start = future.delivery_start if future.trading_ends else first_day
+            groups.setdefault((future.period, "", str(start)), []).append(future)
     named = {frozenset(each.legs) for each in contracts if each.legs}
     for group in groups.values():
         for bought, sold in combinations(group, 2):
-            if frozenset((bought.symbol, sold.symbol)) not in named:
+            if frozenset((bought.symbol, sold.symbol)) not in named and not _why_apart(bought, sold, market):
                 yield bought, sold
+
+
+def _why_apart(bought: Contract, sold: Contract, market: Market) -> str:
+    books = market.rulebook.books
+    return why_apart(bought.symbol, sold.symbol, books, market.rulebook.matching.lot_size) if books else ""
 
 
 def _future(symbol: str, market: Market) -> Contract:
@@ -119,6 +132,10 @@ def _future(symbol: str, market: Market) -> Contract:
     future = parse_contract(symbol, delivery)
     if future.period == "undated":
         return replace(future, isin=_isin(symbol, market))
+    if future.period == "within_day":
+        ends = future.delivery_start - delivery.hours_before * HOUR
+        last_day = day_at(ends - 1, delivery.time_zone)
+        return replace(future, last_trading_day=last_day, trading_ends=ends, isin=_isin(symbol, market))
     moment = future.delivery_end if future.period in delivery.traded_in_delivery else future.delivery_start
     last_day = _days_before(moment, delivery.last_trading_day.get(future.period, 1), market)
     return replace(future, last_trading_day=last_day, isin=_isin(symbol, market))
