@@ -1,0 +1,99 @@
+"""The auctions that are to come, that run, and that have lately ended. It follows events, and decides nothing."""
+
+from typing import Final
+
+from gateway.venue import events
+from gateway.venue.department import NEVER
+from gateway.venue.directory import Directory
+from gateway.venue.events import Busted, Event, PhaseSet
+from gateway.venue.listing import Listing
+from gateway.venue.refusal import Refusal
+from gateway.venue.sealed.events import CALL, PLANNED, PRICING, Allotted, Auction, VolumeWaiting
+from gateway.venue.sealed.rules import SealedRules
+from gateway.venue.supervision.names import NOTHING_TO_DO
+
+MAX_ENDED: Final = 1000  # older ones are in the journal alone
+
+
+class Agenda:
+    def __init__(self, directory: Directory) -> None:
+        self._directory = directory
+        self.listings: dict[str, Listing] = {}  # those that are auctioned
+        self.planned: dict[int, Auction] = {}
+        self.running: dict[str, Auction] = {}  # by symbol
+        self.ended: dict[int, Auction] = {}  # in the order in which they did
+        self.waiting: dict[str, dict[str, int]] = {}  # volume, by symbol and auctioneer
+        self.last_id = 0
+
+    def all(self) -> list[Auction]:
+        return sorted([*self.planned.values(), *self.running.values(), *self.ended.values()], key=_in_order)
+
+    def coming(self, symbol: str | None = None) -> list[Auction]:
+        return sorted([each for each in self.planned.values() if symbol in (None, each.symbol)], key=_in_order)
+
+    def named(self, name: str) -> Auction:
+        """By its number, or by its symbol: the running one, or else the next."""
+        for auction in [*self.running.values(), *self.coming()]:
+            if name in (auction.symbol, str(auction.id)):
+                return auction
+        raise Refusal(NOTHING_TO_DO, f"{name} names no auction that runs or is planned")
+
+    def phase_of(self, symbol: str) -> str:
+        auction = self.running.get(symbol)
+        return events.AUCTION if auction is not None and auction.state == CALL else events.CLOSED
+
+    def due(self) -> int:
+        is_astray = any(each.timetable.scheduled != self.phase_of(each.symbol) for each in self.listings.values())
+        if is_astray or any(each.symbol not in self.listings for each in (*self.planned.values(), *self.running.values())):
+            return 0
+        moments = [each.closes_at if each.symbol in self.running else each.opens_at for each in self.planned.values()]
+        moments += [each.prices_at or each.closes_at for each in self.running.values()]
+        return min(filter(None, moments), default=NEVER)
+
+    def apply(self, event: Event) -> bool:
+        """True if something else may be due now."""
+        if isinstance(event, Auction):
+            self._file(event)
+        elif isinstance(event, VolumeWaiting):
+            self.waiting[event.symbol] = event.volumes
+        elif isinstance(event, Allotted | Busted) and event.trade.symbol in self.listings:
+            statistics = self.listings[event.trade.symbol].statistics  # whose last trade would show a bid's size
+            statistics.last_quantity = event.trade.quantity if isinstance(event, Allotted) else 0
+        return isinstance(event, Auction | PhaseSet)
+
+    def configured(self) -> None:
+        listings = self._directory.listings.items()
+        self.listings = {symbol: each for symbol, each in listings if each.segment.market.rulebook.sealed_auctions}
+        for listing in self.listings.values():  # whatever else the rulebook says: a warning would name the best bid
+            listing.visibility, listing.warning_distance = "none", 0
+
+    def state(self) -> list[Event]:
+        kept: list[Event] = [*self.ended.values(), *self.coming(), *sorted(self.running.values(), key=_in_order)]
+        return kept + [VolumeWaiting(symbol, self.waiting[symbol]) for symbol in sorted(self.waiting)]
+
+    def _file(self, auction: Auction) -> None:
+        symbol = auction.symbol
+        self.last_id = max(self.last_id, auction.id)
+        self.planned.pop(auction.id, None)
+        if symbol in self.running and self.running[symbol].id == auction.id:
+            del self.running[symbol]
+        if auction.state == PLANNED:
+            self.planned[auction.id] = auction
+        elif auction.state in (CALL, PRICING):
+            self.running[symbol] = auction
+        else:
+            self.ended[auction.id] = auction
+            if len(self.ended) > MAX_ENDED:  # the highest number stays, so that none is given twice
+                del self.ended[next(number for number in self.ended if number != self.last_id)]
+        if (listing := self._directory.listings.get(symbol)) is not None:
+            listing.is_binding = symbol in self.running and self.running[symbol].state == PRICING
+
+
+def rules_of(listing: Listing) -> SealedRules:
+    rules = listing.segment.market.rulebook.sealed_auctions
+    assert rules is not None
+    return rules
+
+
+def _in_order(auction: Auction) -> tuple[int, int]:
+    return auction.opens_at, auction.id

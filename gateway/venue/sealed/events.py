@@ -1,0 +1,67 @@
+"""What becomes of a sealed auction."""
+
+from typing import Final
+
+from msgspec import Struct
+
+from gateway.venue.events import Event, Terms, Trade
+
+PLANNED: Final = "planned"
+CALL: Final = "call"
+PRICING: Final = "pricing"  # the bids are binding, and the price is yet to be found
+CLEARED: Final = "cleared"
+CANCELLED: Final = "cancelled"
+
+
+class Offer(Struct, frozen=True, array_like=True):
+    """One auctioneer's part."""
+
+    auctioneer: str
+    volume: int
+    is_delivered: bool  # in time, or there was no need
+    carried: int = 0  # from cancelled auctions, and so delivered already
+    sold: int = 0
+
+    def available(self) -> int:
+        return self.carried + (self.volume if self.is_delivered else 0)
+
+
+class Result(Struct, frozen=True, array_like=True):
+    price: int
+    bid_volume: int
+    bidders: int
+    successful_bidders: int
+
+
+class Auction(Event, tag=120):
+    """Published whole at each change. Its reserve is never made public, and its seed only with the result."""
+
+    id: int
+    symbol: str
+    state: str
+    opens_at: int
+    closes_at: int  # 0: when the operator says
+    offers: tuple[Offer, ...]
+    seed: bytes
+    reserve_price: int | None = None
+    seller: Terms | None = None  # a member's: the auction is a secondary one
+    excluded: tuple[str, ...] = ()
+    prices_at: int = 0
+    result: Result | None = None
+    cause: str = ""  # of its cancellation
+
+    def available(self) -> int:
+        return sum(offer.available() for offer in self.offers)
+
+
+class VolumeWaiting(Event, tag=121):
+    """All that cancelled auctions have left, and no later one has taken yet."""
+
+    symbol: str
+    volumes: dict[str, int]  # by auctioneer
+
+
+class Allotted(Event, tag=122):
+    """An auction's trades as one, for the public: each by itself would show a bid's size."""
+
+    trade: Trade

@@ -1,0 +1,178 @@
+"""The auction calendar, deliveries, and the volume that cancelled auctions leave (EEX 36(3), 37 and 39(7))."""
+
+from datetime import datetime, timedelta
+from itertools import pairwise
+from typing import Final
+from zoneinfo import ZoneInfo
+
+from msgspec.structs import replace
+
+from gateway.venue import admission, events
+from gateway.venue.calendar.schedule import slot_at
+from gateway.venue.events import Terms
+from gateway.venue.listing import Listing
+from gateway.venue.refusal import MARKET_CLOSED, NOT_PERMITTED, PRICE_RANGE, QUANTITY, UNSUPPORTED, Refusal
+from gateway.venue.requests import Claim, Request
+from gateway.venue.sealed import words
+from gateway.venue.sealed.agenda import Agenda, rules_of
+from gateway.venue.sealed.bidding import MINUTE
+from gateway.venue.sealed.commands import Plan, RecordDelivery
+from gateway.venue.sealed.events import PLANNED, Auction, Offer, VolumeWaiting
+from gateway.venue.supervision.names import TOO_MANY, UNKNOWN, listing_named, trader_named
+from gateway.venue.supervision.words import show_time
+from gateway.venue.trading_day import day_at
+from gateway.venue.venue import Venue
+
+UNNAMED: Final = "AUCTIONEER"
+MAX_PLANNED: Final = 1000
+MAX_AUCTIONEERS: Final = 100  # in one auction
+MAX_VOLUME: Final = 10**9
+
+
+class Planning:
+    def __init__(self, venue: Venue, agenda: Agenda) -> None:
+        self._venue = venue
+        self._agenda = agenda
+
+    def schedule(self, plans: tuple[Plan, ...]) -> None:
+        """All or none. A plan for the start of a planned auction adjusts that one."""
+        agenda = self._agenda
+        drafts, last_id = [], agenda.last_id
+        known = {(each.symbol, each.opens_at): each for each in agenda.planned.values()}
+        for plan in plans:
+            old = known.get((plan.symbol, plan.opens_at))
+            last_id += old is None
+            drafts.append(self.draft(plan, last_id) if old is None else _adjusted(old, self.draft(plan, old.id)))
+        planned = agenda.planned | {each.id: each for each in drafts}
+        if len(planned) > MAX_PLANNED:
+            raise Refusal(TOO_MANY, f"the calendar holds at most {MAX_PLANNED} auctions")
+        self._check_apart([*agenda.running.values(), *planned.values()], {each.id for each in drafts})
+        for auction in drafts:
+            self._venue.publish(auction)
+        for symbol in sorted({each.symbol for each in drafts}):
+            self.carry(symbol, {})
+        self._venue.publish(words.scheduled([agenda.planned[each.id] for each in drafts]))
+
+    def draft(self, plan: Plan, number: int) -> Auction:
+        now, listing = self._venue.time, self.listing(plan.symbol)
+        opens_at = plan.opens_at or now
+        if opens_at < now or 0 < plan.closes_at <= opens_at:
+            raise Refusal(UNSUPPORTED, f"the call from {show_time(opens_at)} must be to come, and end after it starts")
+        _check_hours(listing, opens_at, plan.closes_at)
+        if not all(0 < volume <= MAX_VOLUME for volume in (*plan.volumes.values(), sum(plan.volumes.values()))):
+            raise Refusal(QUANTITY, f"the volume must be from 1 to {MAX_VOLUME}")
+        if not plan.seed:
+            raise Refusal(UNSUPPORTED, "an auction needs a seed for its ties")
+        check_reserve(plan.reserve_price, listing)
+        seller = self._seller(plan, listing) if plan.seller else None
+        offers = self._offers(plan, listing) if seller is None else (Offer(seller.member, plan.volumes[""], True),)
+        return Auction(number, plan.symbol, PLANNED, opens_at, plan.closes_at, offers, plan.seed, plan.reserve_price, seller)
+
+    def listing(self, symbol: str) -> Listing:
+        listing_named(self._venue.directory, symbol)
+        if symbol not in self._agenda.listings:
+            raise Refusal(UNSUPPORTED, f"the rulebook of {symbol} has no sealed auctions")
+        return self._agenda.listings[symbol]
+
+    def record_delivery(self, command: RecordDelivery) -> None:
+        auction = self._agenda.named(command.auction)
+        at, deadline = command.delivered_at or self._venue.time, self._delivery_deadline(auction)
+        names = [offer.auctioneer for offer in auction.offers]
+        if strangers := [name for name in command.auctioneers if name not in names]:
+            raise Refusal(UNKNOWN, f"{strangers[0]} does not sell in auction {auction.id}; {', '.join(names)} do")
+        if at > self._venue.time:
+            raise Refusal(UNSUPPORTED, f"{show_time(at)} is still to come")
+        if at > deadline or auction.state != PLANNED:
+            raise Refusal(NOT_PERMITTED, f"too late: auction {auction.id} needed delivery by {show_time(deadline)}")
+        offers = [replace(it, is_delivered=True) if it.auctioneer in command.auctioneers else it for it in auction.offers]
+        self._venue.publish(replace(auction, offers=tuple(offers)))
+
+    def carry(self, symbol: str, volumes: dict[str, int]) -> None:
+        """Shares these, and any that wait, evenly among the next primary auctions. If there is none, they wait."""
+        agenda, waiting = self._agenda, dict(self._agenda.waiting.get(symbol, {}))
+        for name, volume in volumes.items():
+            waiting[name] = waiting.get(name, 0) + volume
+        if not waiting:
+            return
+        listing = agenda.listings.get(symbol)
+        heirs = [each for each in agenda.coming(symbol) if each.seller is None]
+        if listing is not None and heirs:
+            heirs = heirs[: rules_of(listing).carry_over]
+            for place, heir in enumerate(heirs):
+                shares = {name: _share(total, place, len(heirs), listing.lot_size) for name, total in waiting.items()}
+                self._venue.publish(replace(heir, offers=with_carried(heir.offers, shares)))
+            waiting = {}
+        self._venue.publish(VolumeWaiting(symbol, waiting))
+
+    def _delivery_deadline(self, auction: Auction) -> int:
+        listing = self.listing(auction.symbol)
+        zone = listing.segment.market.rulebook.delivery.time_zone
+        eve = day_at(auction.opens_at, zone) - timedelta(days=1)
+        return int(datetime.combine(eve, rules_of(listing).delivery_by, ZoneInfo(zone)).timestamp()) * 10**9
+
+    def _offers(self, plan: Plan, listing: Listing) -> tuple[Offer, ...]:
+        """Only a named auctioneer has to deliver."""
+        known = rules_of(listing).auctioneers
+        if len(plan.volumes) > MAX_AUCTIONEERS:
+            raise Refusal(TOO_MANY, f"an auction has at most {MAX_AUCTIONEERS} auctioneers")
+        for name in filter(None, plan.volumes):
+            if known and name not in known:
+                raise Refusal(UNKNOWN, f"{name} is not one of the auctioneers {', '.join(known)}")
+            if name in self._venue.directory.firms:
+                raise Refusal(UNSUPPORTED, f"{name} is a member, and a member sells in a secondary auction")
+        unnamed = next(iter(known)) if len(known) == 1 else UNNAMED
+        return tuple(Offer(name or unnamed, volume, not name) for name, volume in plan.volumes.items())
+
+    def _seller(self, plan: Plan, listing: Listing) -> Terms:
+        if list(plan.volumes) != [""]:
+            raise Refusal(UNSUPPORTED, "a secondary auction has a seller and a volume, and no auctioneers")
+        trader = trader_named(self._venue.directory, plan.seller)
+        admission.check_role(trader)
+        return admission.settle_terms(Request(events.NEW, "", plan.symbol, Claim()), trader, listing, None)
+
+    def _check_apart(self, auctions: list[Auction], new: set[int]) -> None:
+        for first, second in pairwise(sorted(auctions, key=lambda each: (each.symbol, each.opens_at))):
+            if first.symbol == second.symbol and not new.isdisjoint((first.id, second.id)):
+                pricing = rules_of(self._agenda.listings[first.symbol]).pricing_minutes * MINUTE
+                if second.opens_at < (first.closes_at + pricing if first.closes_at else first.opens_at + 1):
+                    starts = f"{show_time(first.opens_at)} and {show_time(second.opens_at)}"
+                    raise Refusal(UNSUPPORTED, f"the auctions of {first.symbol} from {starts} would overlap")
+
+
+def check_reserve(price: int | None, listing: Listing) -> None:
+    if price is not None and not 0 <= price <= listing.max_price:
+        raise Refusal(PRICE_RANGE, "the reserve must be from 0 to the highest price that can be bid")
+
+
+def with_carried(offers: tuple[Offer, ...], volumes: dict[str, int]) -> tuple[Offer, ...]:
+    by_name = {offer.auctioneer: offer for offer in offers}
+    for name, volume in volumes.items():
+        if volume:
+            offer = by_name.get(name, Offer(name, 0, True))
+            by_name[name] = replace(offer, carried=offer.carried + volume)
+    return tuple(by_name.values())
+
+
+def _share(total: int, place: int, heirs: int, lot: int) -> int:
+    """In whole lots. What does not divide goes to the earliest."""
+    lots, odd = divmod(total, lot)
+    return (lots // heirs + (place < lots % heirs)) * lot + (odd if place == 0 else 0)
+
+
+def _adjusted(old: Auction, new: Auction) -> Auction:
+    """It keeps its seed, and what was carried to it. A delivery still counts unless the volume has grown."""
+    if (old.seller is None) != (new.seller is None):
+        raise Refusal(UNSUPPORTED, f"auction {old.id} of another kind starts then; cancel it first")
+    delivered = {offer.auctioneer: offer.volume for offer in old.offers if offer.is_delivered}
+    offers = [replace(it, is_delivered=True) if it.volume <= delivered.get(it.auctioneer, 0) else it for it in new.offers]
+    carried = with_carried(tuple(offers), {offer.auctioneer: offer.carried for offer in old.offers})
+    reserve = old.reserve_price if new.reserve_price is None else new.reserve_price
+    return replace(old, closes_at=new.closes_at, offers=carried, reserve_price=reserve, seller=new.seller)
+
+
+def _check_hours(listing: Listing, opens_at: int, closes_at: int) -> None:
+    market = listing.segment.market
+    if market.hours is not None:
+        slot = slot_at(opens_at, market.hours, market.days)
+        if slot.phase != events.TRADING or closes_at > slot.end:
+            raise Refusal(MARKET_CLOSED, f"the call from {show_time(opens_at)} is outside the hours of {market.name}")
