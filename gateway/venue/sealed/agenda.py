@@ -44,7 +44,9 @@ class Agenda:
 
     def due(self) -> int:
         is_astray = any(each.timetable.scheduled != self.phase_of(each.symbol) for each in self.listings.values())
-        if is_astray or any(each.symbol not in self.listings for each in (*self.planned.values(), *self.running.values())):
+        if is_astray or any(
+            each.symbol not in self.listings for each in (*self.planned.values(), *self.running.values())
+        ):
             return 0
         moments = [each.closes_at if each.symbol in self.running else each.opens_at for each in self.planned.values()]
         moments += [each.prices_at or each.closes_at for each in self.running.values()]

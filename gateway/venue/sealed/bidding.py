@@ -60,7 +60,9 @@ class Bidding:
         if any(user.member == member and user.role == "trader" and user.trader == code for user in users):
             return
         if auction.seller is not None or code not in rules_of(listing).representatives.get(member, ()):
-            raise Refusal(NOT_PERMITTED, f"{code} is neither a trader of {member} nor its representative in this auction")
+            raise Refusal(
+                NOT_PERMITTED, f"{code} is neither a trader of {member} nor its representative in this auction"
+            )
 
 
 def is_eligible(member: str, listing: Listing) -> bool:

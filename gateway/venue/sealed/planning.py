@@ -66,7 +66,9 @@ class Planning:
         check_reserve(plan.reserve_price, listing)
         seller = self._seller(plan, listing) if plan.seller else None
         offers = self._offers(plan, listing) if seller is None else (Offer(seller.member, plan.volumes[""], True),)
-        return Auction(number, plan.symbol, PLANNED, opens_at, plan.closes_at, offers, plan.seed, plan.reserve_price, seller)
+        return Auction(
+            number, plan.symbol, PLANNED, opens_at, plan.closes_at, offers, plan.seed, plan.reserve_price, seller
+        )
 
     def listing(self, symbol: str) -> Listing:
         listing_named(self._venue.directory, symbol)
@@ -84,7 +86,9 @@ class Planning:
             raise Refusal(UNSUPPORTED, f"{show_time(at)} is still to come")
         if at > deadline or auction.state != PLANNED:
             raise Refusal(NOT_PERMITTED, f"too late: auction {auction.id} needed delivery by {show_time(deadline)}")
-        offers = [replace(it, is_delivered=True) if it.auctioneer in command.auctioneers else it for it in auction.offers]
+        offers = [
+            replace(it, is_delivered=True) if it.auctioneer in command.auctioneers else it for it in auction.offers
+        ]
         self._venue.publish(replace(auction, offers=tuple(offers)))
 
     def carry(self, symbol: str, volumes: dict[str, int]) -> None:
@@ -164,7 +168,9 @@ def _adjusted(old: Auction, new: Auction) -> Auction:
     if (old.seller is None) != (new.seller is None):
         raise Refusal(UNSUPPORTED, f"auction {old.id} of another kind starts then; cancel it first")
     delivered = {offer.auctioneer: offer.volume for offer in old.offers if offer.is_delivered}
-    offers = [replace(it, is_delivered=True) if it.volume <= delivered.get(it.auctioneer, 0) else it for it in new.offers]
+    offers = [
+        replace(it, is_delivered=True) if it.volume <= delivered.get(it.auctioneer, 0) else it for it in new.offers
+    ]
     carried = with_carried(tuple(offers), {offer.auctioneer: offer.carried for offer in old.offers})
     reserve = old.reserve_price if new.reserve_price is None else new.reserve_price
     return replace(old, closes_at=new.closes_at, offers=carried, reserve_price=reserve, seller=new.seller)

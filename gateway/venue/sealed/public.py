@@ -9,7 +9,17 @@ from gateway.venue.supervision.words import show_time
 
 COLUMNS: Final = (
     *("auction", "symbol", "kind", "state", "opens", "closes", "auctioneer", "volume", "carried", "delivered", "sold"),
-    *("price", "revenue", "total_sold", "total_revenue", "volume_bid", "bidders", "successful_bidders", "seed", "cause"),
+    *(
+        "price",
+        "revenue",
+        "total_sold",
+        "total_revenue",
+        "volume_bid",
+        "bidders",
+        "successful_bidders",
+        "seed",
+        "cause",
+    ),
 )
 
 
@@ -25,7 +35,12 @@ def rows(auction: Auction) -> Iterator[dict[str, str | int]]:
             row |= {"auctioneer": offer.auctioneer, "carried": offer.carried}
             row["delivered"] = "true" if offer.is_delivered else "false"
         if result is not None:
-            row |= {"sold": offer.sold, "total_sold": sold, "price": show_price(result.price), "seed": auction.seed.hex()}
+            row |= {
+                "sold": offer.sold,
+                "total_sold": sold,
+                "price": show_price(result.price),
+                "seed": auction.seed.hex(),
+            }
         if result is not None and is_primary:
             row |= {"revenue": show_price(offer.sold * result.price), "total_revenue": show_price(sold * result.price)}
             row |= {"volume_bid": result.bid_volume, "bidders": result.bidders}

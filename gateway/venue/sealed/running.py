@@ -46,13 +46,14 @@ class Course:
         for symbol in agenda.listings:
             self._show_phase(symbol)
 
-    def open(self, auction: Auction) -> None:
+    def open(self, auction: Auction, is_announced: bool = True) -> None:
         if not auction.available():
             self.cancel(auction, "no auctioneer has delivered")
             return
         self._venue.publish(replace(auction, state=CALL))
         self._show_phase(auction.symbol)
-        self._venue.publish(words.opened(auction))
+        if is_announced:
+            self._venue.publish(words.opened(auction))
 
     def end_call(self, auction: Auction) -> None:
         end = min(auction.closes_at or self._venue.time, self._venue.time)
@@ -117,7 +118,9 @@ class Course:
         venue, sold = self._venue, sum(offer.sold for offer in auction.offers)
         assert auction.result is not None
         nobody, price = TradeSide(0, "", 0, _terms_of("", auction.symbol), False), auction.result.price
-        whole = Trade(venue.register.last_trade, venue.time, listing.symbol, price, sold, events.UNCROSSING, nobody, nobody)
+        whole = Trade(
+            venue.register.last_trade, venue.time, listing.symbol, price, sold, events.UNCROSSING, nobody, nobody
+        )
         venue.publish(Allotted(whole))
         venue.publish(auction)
         venue.publish(words.cleared(auction, listing.segment.currency))

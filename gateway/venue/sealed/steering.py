@@ -69,7 +69,7 @@ class Steering:
         if waiting:
             auction = replace(auction, offers=with_carried((), waiting))
             self._venue.publish(VolumeWaiting(symbol, {}))
-        self.course.open(auction)
+        self.course.open(auction, is_announced=False)
 
     def _close(self, symbol: str) -> None:
         running = self._agenda.running
