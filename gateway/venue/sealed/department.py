@@ -23,11 +23,11 @@ class SealedAuctions(Department):
         self.agenda = Agenda(venue.directory)
         self._bidding = Bidding(venue, self.agenda)
         self._steering = Steering(venue, self.agenda)
-        self._symbols: set[str] = set()
+        self.symbols: set[str] = set()
         self._due: i64 = -1  # yet to be worked out
 
     def check(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
-        if self._symbols and listing.symbol in self._symbols:
+        if self.symbols and listing.symbol in self.symbols:
             self._bidding.check(request, trader, listing, order)
 
     def check_cancel(self, request: Request, order: Order) -> None:
@@ -51,7 +51,7 @@ class SealedAuctions(Department):
 
     def configured(self) -> None:
         self.agenda.configured()
-        self._symbols, self._due = set(self.agenda.listings), -1
+        self.symbols, self._due = set(self.agenda.listings), -1
 
     def state(self) -> list[Event]:
         return self.agenda.state()

@@ -4,7 +4,7 @@ from typing import Final
 
 from msgspec import Struct
 
-from gateway.venue.events import Event, Terms, Trade
+from gateway.venue.events import UNCROSSING, Event, Terms, Trade
 
 PLANNED: Final = "planned"
 CALL: Final = "call"
@@ -65,3 +65,8 @@ class Allotted(Event, tag=122):
     """An auction's trades as one, for the public: each by itself would show a bid's size."""
 
     trade: Trade
+
+
+def is_allotment(trade: Trade) -> bool:
+    """One of the trades that `Allotted` stands for."""
+    return trade.kind == UNCROSSING and not trade.seller.order_id

@@ -12,10 +12,10 @@ _MAX_LISTED: Final = 20
 
 
 def scheduled(auctions: list[Auction]) -> Notice:
-    lines = [
-        f"{_name(each)}: {_call(each)}, {_volumes({it.auctioneer: it.volume + it.carried for it in each.offers}, each)}."
-        for each in auctions[:_MAX_LISTED]
-    ]
+    lines = []
+    for auction in auctions[:_MAX_LISTED]:
+        volumes = {offer.auctioneer: offer.volume + offer.carried for offer in auction.offers}
+        lines.append(f"{_name(auction)}: {_call(auction)}, {_volumes(volumes, auction)}.")
     more = [f"And {len(auctions) - _MAX_LISTED} more."] * (len(auctions) > _MAX_LISTED)
     return Notice("Auction calendar", " ".join(lines + more))
 
