@@ -8,6 +8,7 @@ from msgspec.structs import replace
 
 from gateway.folder import calendar, values
 from gateway.folder.books import read_books, read_crossing
+from gateway.folder.otf import with_instruments
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.rulebooks import BUILT_IN, load_rulebook
 from gateway.folder.sealed import read_sealed_rules
@@ -51,8 +52,11 @@ def read_markets(section: Section) -> tuple[Market, ...]:
 
 
 def _market(name: str, table: Section) -> Market:
-    table.allow(*_KEYS)
+    table.allow(*_KEYS, "otf", "instruments")
     rulebook = _rulebook(table)
+    for key in () if rulebook.otf else ("otf", "instruments"):
+        if key in table:
+            raise table.error(key, "is for the rulebook of an organised trading facility; leave this out")
     hours = _hours(table, rulebook)
     if not rulebook.spreads and table.get("spreads", bool, False):
         raise table.error("spreads", "the rulebook has no spreads; leave this out")
@@ -64,7 +68,7 @@ def _market(name: str, table: Section) -> Market:
         hours=hours,
         is_always_trading=hours is None and "hours" in table,
         days=calendar.adjust_exchange_days(rulebook.days, table) if hours else ExchangeDays(),
-        plan=_plan(table, rulebook),
+        plan=None if rulebook.otf else _plan(table, rulebook),
         spreads=table.get("spreads", spreads, rulebook.spreads),
         registration=None if rulebook.sealed_auctions else _registration(table),
         throttle=table.get("throttle", values.throttle, None),
@@ -74,6 +78,8 @@ def _market(name: str, table: Section) -> Market:
         accepts_unknown_short_codes=table.get("unknown_short_codes", _choice, "reject") == "accept",
         requires_certified_algos=table.get("uncertified_algos", _choice, "accept") == "reject",
     )
+    if rulebook.otf:
+        return with_instruments(table, market)
     if most_planned(market) > MAX_CONTRACTS:
         raise table.error("products", f"{_TOO_MANY}; list fewer, or share them among markets")
     market = replace(market, isins=_isins(table.table("isins"), market))

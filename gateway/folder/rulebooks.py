@@ -8,6 +8,7 @@ from gateway.folder import calendar, values
 from gateway.folder.books import read_books
 from gateway.folder.matching import read_matching
 from gateway.folder.obvious_errors import read_obvious_errors
+from gateway.folder.otf import read_otf
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.sealed import read_sealed_rules
 from gateway.folder.section import Section, read_toml
@@ -29,6 +30,7 @@ _KEYS = (
     *("spreads", "synthetic_sides", "matching", "price", "quantity", "delivery", "expiry", "options"),
     *("calendar", "hours", "listing", "warning_distance", "collar", "obvious_error", "ratios", "sealed_auctions"),
     *("books", "trade_limit"),
+    "otf",
 )
 _MAX_TURNOVER = 10**18  # of one order, in millionths: twice that, for a spread, still fits 64 bits
 
@@ -46,7 +48,8 @@ def load_rulebook(path: Path) -> Rulebook:
     price, quantity = top.table("price"), top.table("quantity")
     price.allow("tick", "min", "max", "min_sane", "max_sane")
     quantity.allow("min", "max")
-    delivery = calendar.read_delivery(top.table("delivery"), top.table("expiry"))
+    has_delivery = "delivery" in top or "otf" not in top
+    delivery = calendar.read_delivery(top.table("delivery"), top.table("expiry")) if has_delivery else Delivery()
     options = calendar.read_options(top.table("options"), delivery) if "options" in top else None
     is_round_the_clock = top.get("hours", _is_round_the_clock, False)
     has_hours = "hours" in top and not is_round_the_clock
@@ -72,6 +75,7 @@ def load_rulebook(path: Path) -> Rulebook:
         warning_distance=calendar.by_period(top.table("warning_distance"), values.percent),
         delivery=delivery,
         options=options,
+        otf=read_otf(top.table("otf")) if "otf" in top else None,
         sealed_auctions=read_sealed_rules(top, SealedRules() if "sealed_auctions" in top else None),
         days=calendar.read_exchange_days(top.table("calendar")),
         hours=calendar.read_hours(top.table("hours"), delivery.time_zone) if has_hours else None,

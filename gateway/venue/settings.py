@@ -11,6 +11,7 @@ from msgspec import Struct
 
 from gateway.venue.calendar import rules
 from gateway.venue.calendar.rules import Delivery, ExchangeDays, Hours, ListingPlan, OptionRules, SpreadKind
+from gateway.venue.otf.rules import Instrument, OtfRules
 from gateway.venue.reporting.settings import RatioRules, Reporting
 from gateway.venue.sealed.rules import SealedRules
 from gateway.venue.spot.rules import BookRules
@@ -58,6 +59,7 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     spreads: tuple[SpreadKind, ...] = ()
     options: OptionRules | None = None
     sealed_auctions: SealedRules | None = None
+    otf: OtfRules | None = None
     delivery: Delivery = Delivery()
     obvious_errors: ObviousErrors = ObviousErrors()
     ratios: RatioRules = RatioRules()
@@ -119,6 +121,7 @@ class Market(Struct, frozen=True, kw_only=True):
     plan: ListingPlan | None = None  # set if the calendar lists its contracts
     spreads: tuple[SpreadKind, ...] = ()  # the kinds that are listed unasked
     isins: dict[str, str] = {}  # by symbol
+    instruments: dict[str, Instrument] = {}  # as the operator of an organised trading facility defines them
 
 
 class Member(Struct, frozen=True, kw_only=True):

@@ -232,7 +232,8 @@ class Calendar(Department):
                 venue.recorder.needs_settling = True
 
     def traded(self, trade: Trade, listing: Listing) -> None:
-        self._settler.count(trade, trade.quantity)
+        if not trade.publish_at:  # a settlement price is public
+            self._settler.count(trade, trade.quantity)
 
     def configured(self) -> None:
         self._due, self._needs_listing = 0, True

@@ -5,7 +5,7 @@ from typing import Final, final
 
 from gateway.venue import events
 from gateway.venue.calendar.events import PricesFixed, TurnoverKept
-from gateway.venue.events import Busted, DayStarted, Event, Trade
+from gateway.venue.events import Busted, DayStarted, Event, Trade, TradePublished
 from gateway.venue.listing import Segment
 from gateway.venue.venue import Venue
 
@@ -51,7 +51,10 @@ class Settler:
                 else:
                     fixed[event.day, symbol] = price
         elif isinstance(event, Busted) and event.trade.id in self._venue.trades.ids():
-            self.count(event.trade, -event.trade.quantity)
+            if event.trade.publish_at <= self._venue.time:
+                self.count(event.trade, -event.trade.quantity)
+        elif isinstance(event, TradePublished) and event.trade.id in self._venue.trades.ids():
+            self.count(event.trade, event.trade.quantity)
         elif isinstance(event, TurnoverKept):
             self._totals = event.totals
         elif isinstance(event, DayStarted):

@@ -30,6 +30,8 @@ def contract_named(symbol: str, market: Market) -> Contract:
         if len(legs) != 2:
             raise SymbolError("a spread has two legs, as in A/B")
         return spread_of(contract_named(legs[0], market), contract_named(legs[1], market), market)
+    if symbol in market.instruments:
+        return _defined(symbol, market)
     match = _OPTION.fullmatch(symbol)
     if match is None:
         return _future(symbol, market)
@@ -125,6 +127,18 @@ def spread_legs(contracts: list[Contract], market: Market) -> Iterator[tuple[Con
 def _why_apart(bought: Contract, sold: Contract, market: Market) -> str:
     books = market.rulebook.books
     return why_apart(bought.symbol, sold.symbol, books, market.rulebook.matching.lot_size) if books else ""
+
+
+def _defined(symbol: str, market: Market) -> Contract:
+    """An operator's instrument has a delivery period only if its name is of that form."""
+    instrument = market.instruments[symbol]
+    try:
+        contract = _future(symbol, market)
+    except SymbolError:
+        contract = parse_contract(symbol, replace(market.rulebook.delivery, undated=(symbol,)))
+    last_day = min(contract.last_trading_day, instrument.last_trading_day)
+    size = instrument.size or contract.hours
+    return replace(contract, hours=size, last_trading_day=last_day, isin=_isin(symbol, market))
 
 
 def _future(symbol: str, market: Market) -> Contract:
