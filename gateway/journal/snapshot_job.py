@@ -2,6 +2,7 @@
 
 A fork of the process holds the state still. It only encodes, and hands the parts to a thread here that stores them.
 So it needs none of the locks that other threads held at the fork, and cannot outlive the venue to touch its journal.
+Should it stick all the same, an alarm ends it.
 """
 
 import gc
@@ -25,6 +26,7 @@ from gateway.journal.store import Location, open_store
 log = logging.getLogger(__name__)
 
 _LENGTH_BYTES = 8  # before each part; a length of 0 ends them
+_PART_SECONDS = 300  # the most that the fork may spend on one
 
 
 def take_snapshot(data: Path, position: int, url: str = "", partition: int = 0) -> None:
@@ -50,7 +52,7 @@ class SnapshotJob:
             try:
                 # Larger states are saved less often, so that the total cost stays in step with the journal's size.
                 self._threshold = max(self._every_bytes, self._running[1].result())
-            except (UserError, OSError) as error:
+            except Exception as error:  # whatever it is, trading needs no snapshot
                 self._note_failure(error)
             self._end_fork()
         return self._running is None and self.pending_bytes >= self._threshold
@@ -65,8 +67,13 @@ class SnapshotJob:
                     _encode_and_exit(state, theirs)
         except OSError as error:
             self._note_failure(error)
-        else:
+            return
+        try:
             self._running = fork, self._thread.submit(self._store, state.position, ours)
+        except RuntimeError as error:  # no thread can be started
+            ours.close()
+            _end(fork)
+            self._note_failure(error)
 
     def close(self) -> None:
         self._end_fork()
@@ -80,24 +87,34 @@ class SnapshotJob:
     def _end_fork(self) -> None:
         if self._running is not None:
             fork, self._running = self._running[0], None
-            with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(fork, signal.SIGKILL)
-                os.waitpid(fork, 0)
+            _end(fork)
 
     def _note_failure(self, error: Exception) -> None:
         self.failures += 1
-        log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", error)
+        cause = str(error) or type(error).__name__
+        log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", cause)
+
+
+def _end(fork: int) -> None:
+    with suppress(ProcessLookupError, ChildProcessError):
+        os.kill(fork, signal.SIGKILL)
+        os.waitpid(fork, 0)
 
 
 def _encode_and_exit(state: State, sink: socket.socket) -> NoReturn:
     try:
         gc.disable()
         signal.set_wakeup_fd(-1)
+        signal.signal(signal.SIGALRM, signal.SIG_DFL)
+        signal.alarm(_PART_SECONDS)
         # Or the members' connections and the journal's lock would stay open for as long as this takes.
         os.closerange(0, sink.fileno())
         os.closerange(sink.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
         os.nice(5)
+        with suppress(OSError):  # where memory runs out, Linux is to end the fork and not the venue
+            Path("/proc/self/oom_score_adj").write_bytes(b"1000")
         for part in snapshot_parts(state):
+            signal.alarm(_PART_SECONDS)
             sink.sendall(len(part).to_bytes(_LENGTH_BYTES) + part)
         sink.sendall(bytes(_LENGTH_BYTES))
     finally:

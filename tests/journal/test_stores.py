@@ -1,9 +1,13 @@
 """What holds alike in files and in PostgreSQL."""
 
+import os
 import pickle
 import re
+import select
+import threading
 from contextlib import closing
 from datetime import date, timedelta
+from unittest.mock import Mock
 
 import pytest
 
@@ -16,7 +20,7 @@ from tests.journal.files import SmallRig, names, rest_orders, resting
 from tests.simulation.poison import POISON, poisoned
 from tests.support.fix import order
 from tests.support.folders import PASSWORD
-from tests.support.live import wait_for
+from tests.support.live import PATIENCE, wait_for
 
 DAY = 86_400
 
@@ -123,6 +127,29 @@ def test_a_failed_snapshot_is_logged_and_harms_nothing(either, monkeypatch, capl
     assert "A snapshot failed (its process ended early" in caplog.text
     assert snapshots(either) == []
     rest_orders(alpha, [0])
+
+
+def test_a_fork_that_sticks_holds_nothing_of_the_venue_and_ends_by_itself(on_files, monkeypatch):
+    held = threading.Lock()  # as by a thread that the fork does not have
+    monkeypatch.setattr(snapshot_job, "snapshot_parts", lambda _: held.acquire() and held.acquire())
+    monkeypatch.setattr(snapshot_job, "_PART_SECONDS", 2)
+    far_end, connection = os.pipe()
+    job = on_files.engine.journal.snapshots
+    job.pending_bytes = 1 << 60
+    on_files.engine.attend()
+    os.close(connection)
+    assert select.select([far_end], [], [], PATIENCE)[0]
+    assert (job.is_due(), job.failures) == (False, 0)  # so it was not the fork's end that closed it
+    os.close(far_end)
+    wait_for(lambda: on_files.engine.attend() or job.failures)
+
+
+def test_any_error_in_storing_a_snapshot_leaves_the_venue_running(on_files, monkeypatch, caplog):
+    monkeypatch.setattr(snapshot_job, "open_store", Mock(side_effect=MemoryError))
+    job = on_files.engine.journal.snapshots
+    job.pending_bytes = 1 << 60
+    wait_for(lambda: on_files.engine.attend() or job.failures)
+    assert "A snapshot failed (MemoryError)" in caplog.text
 
 
 def test_private_files_outlive_the_process(either):
