@@ -17,6 +17,7 @@ from gateway.errors import UserError
 from gateway.folder.load import load_folder
 from gateway.folder.model import Folder
 from gateway.journal.journal import Journal, locked
+from gateway.journal.postgres.claims import claim_contracts
 from gateway.journal.postgres.follower import Follower
 from gateway.journal.reading import location_of
 from gateway.journal.recovery import discard
@@ -59,6 +60,7 @@ class Node:
         """A takeover must not undo a reload or an import that this machine's files have missed."""
         settings = journal.opening_state.venue.directory.settings
         if not self._waits or not settings.comp_id:
+            claim_contracts(self._folder.journal.url, journal.private, self._folder.settings)
             return self._folder
         try:
             self._folder = replace(load_folder(self._folder.path), journal=self._folder.journal)

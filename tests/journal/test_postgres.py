@@ -212,6 +212,50 @@ def test_partitions_share_a_database_and_no_id(new_small, url):
     assert [list(reader.state().venue.directory.listings) for reader in readers] == [[SYMBOL], [OTHER_SYMBOL]]
 
 
+BY_CALENDAR = '[markets.power]\nrulebook = "hudex-13-power"\n'
+GAS = '[markets.gas]\nrulebook = "hudex-13-gas"\n'
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "shared"),
+    [
+        (POWER, market("other", OTHER_SYMBOL), OTHER_SYMBOL),
+        (BY_CALENDAR, market("other", SYMBOL), SYMBOL),
+        (market("other", SYMBOL), BY_CALENDAR, SYMBOL),
+        (BY_CALENDAR, BY_CALENDAR, "HU-BL"),
+    ],
+    ids=["both named", "named second", "named first", "both by the calendar"],
+)
+def test_a_contract_is_in_one_partition(new_small, url, tmp_path, first, second, shared):
+    from gateway.journal.postgres.claims import claim_contracts
+
+    def claim(partition, markets):
+        folder = write_folder(tmp_path, markets=markets, settlements=[], more={"journal": f"partition = {partition}"})
+        claim_contracts(url, privates[partition], load_folder(folder).settings)
+
+    privates = [new_small(f'url = "{url}"\npartition = {each}').engine.journal.private for each in range(2)]
+    claim(0, first)
+    with pytest.raises(UserError, match=f"partition 0 lists {shared} too"):
+        claim(1, second)
+    claim(0, first + GAS)  # the refused claim is not in the way
+    claim(0, GAS)
+    claim(1, second)
+
+
+def test_serve_and_reload_refuse_another_partitions_contract(new_venue, url):
+    def options(partition, markets):
+        return {"markets": markets, "more": {"journal": f'url = "{url}"\npartition = {partition}'}}
+
+    new_venue(**options(0, market("first", SYMBOL))).start().kill()
+    second = new_venue(**options(1, POWER))
+    assert f"partition 0 lists {SYMBOL} too" in wattgate("serve", "--venue", second.folder).stderr
+    write_folder(second.folder, **options(1, market("power", OTHER_SYMBOL)))
+    second.start()
+    write_folder(second.folder, **options(1, POWER))
+    refused = wattgate("ctl", "reload", "--reason", "more", "--venue", second.folder)
+    assert f"partition 0 lists {SYMBOL} too" in refused.stderr
+
+
 def test_a_journal_keeps_its_partition(on_files, url):
     on_files.kill()
     set_journal(on_files, "partition = 3")

@@ -12,7 +12,7 @@ from gateway.errors import UserError
 from gateway.folder.imports import TABLES, Draft, Row, TableKind, with_doubts
 from gateway.folder.load import load_folder
 from gateway.folder.model import Folder
-from gateway.server.api.action import Call, Outcome, action
+from gateway.server.api.action import Call, Outcome, Site, action
 from gateway.server.api.parameters import Parameter, Upload, argument
 from gateway.venue.settings import Settings
 
@@ -30,9 +30,12 @@ async def reload(call: Call, cancel_unlisted: bool) -> Outcome:
             fault = f"only a restart applies the change to {' and '.join(changed)}; undo it, or restart"
             raise UserError(f"{new.path / 'venue.toml'}: {fault}. Nothing is reloaded")
         changes = _changes(old, new) or "nothing has changed"
+        await _claim_contracts(site, new)
         try:
             await _reconfigure(call, new, f"reload: {changes}", cancel_unlisted)
         except UserError as error:
+            if not site.driver.failure.done():  # or the reload may have been stored after all
+                await _claim_contracts(site, old)
             raise UserError(str(error).replace("wattgate serve --", "wattgate ctl reload --")) from None
     notes = list(new.warnings)
     if call.exchange.supervision.limits.in_force:
@@ -80,6 +83,14 @@ async def _reconfigure(call: Call, folder: Folder, what: str, cancel_unlisted: b
         site.folder = folder
 
     await site.driver.perform(apply)
+
+
+async def _claim_contracts(site: Site, folder: Folder) -> None:
+    if folder.journal.url:
+        from gateway.journal.postgres.claims import claim_contracts  # psycopg is an extra
+
+        private = site.driver.engine.journal.private
+        await asyncio.to_thread(claim_contracts, folder.journal.url, private, folder.settings)
 
 
 def _changes(old: Folder, new: Folder) -> str:
