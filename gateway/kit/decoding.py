@@ -1,44 +1,71 @@
 """Writes a log's messages out with the names of their fields and values."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import lru_cache, partial
+from typing import NamedTuple
 
 from gateway.kit.logs import SOH, Entry
 from gateway.kit.names import SECRET_TAGS, Names, documents_for, family, masked
 
-_MAX_REMEMBERED = 20_000  # fields of each version: most of a log's repeat
-_MAX_REMEMBERED_BYTES = 64
+_MAX_LAYOUTS = 1000
+_MAX_PLAIN_BYTES = 2000
 _ENVELOPE = (8, 9, 10, 35, 49, 56)
+_PLAIN = re.compile(rb"(?:[0-9]{1,9}+=[ -<>-~]*+\x01)++")  # printable values, none of which quotes a field
+
+
+class _Layout(NamedTuple):
+    """A log has few sequences of tags, so each gets a template. That is several times quicker than field by field."""
+
+    template: str
+    meanings: list[tuple[int, Callable[[str], str]]]  # by a field's place
 
 
 class Decoder:
     def __init__(self, dictionaries: Sequence[bytes] = (), is_brief: bool = False) -> None:
-        self._dictionaries = dictionaries
         self._is_brief = is_brief
-        self._versions: dict[str, tuple[Names, dict[bytes, str]]] = {}
-        self._data_tags = {tag for tag, field in self._version("FIX.4.4")[0].fields.items() if field.is_data}
-        self._has_data = re.compile(rb"\x01(?:%b)=" % b"|".join(b"%d" % tag for tag in self._data_tags)).search
+        of_family = lru_cache(lambda version: Names([*documents_for(version), *dictionaries]))
+        self._names: Callable[[str], Names] = lru_cache(lambda version: of_family(family(version)))
+        self._data_tags = {tag for tag, field in self._names("FIX.4.4").fields.items() if field.is_data}
+        self._layout = lru_cache(_MAX_LAYOUTS)(self._make_layout)
+        self._value = lru_cache(10 * _MAX_LAYOUTS)(Names.value)
 
     def show(self, entry: Entry) -> str:
-        names, remembered = self._version(entry.version)
-        frame = entry.frame
-        fields = self._fields(frame) if self._has_data(frame) else frame[:-1].split(SOH)
-        shown = [remembered.get(field) or self._show_field(field, names, remembered) for field in fields]
-        parties = f"{masked(_find(frame, b'49'))} -> {masked(_find(frame, b'56'))}"
+        names = self._names(entry.version)
         prefix = masked(_text(entry.prefix).replace("\t", " ").strip(" :|,;\"'\ufeff\x01"))
-        head = (
-            f"line {entry.line}  {prefix}{'  ' if prefix else ''}{names.kind(masked(_find(frame, b'35')))}  {parties}"
-        )
+        head, fields = self._show_plain(entry.frame, names) or self._show_any(entry.frame, names)
+        head = f"line {entry.line}  {prefix}{'  ' if prefix else ''}{head}"
+        faults = [f"  !! {fault}" for fault in entry.faults]
         if self._is_brief:
-            return f"{head} {''.join(shown)}{''.join(f'  !! {fault}' for fault in entry.faults)}\n"
-        faults = "".join(f"  !! {fault}\n" for fault in entry.faults)
-        return f"{head}\n{faults}{''.join(shown)}\n"
+            return f"{head} {fields}{''.join(faults)}\n"
+        return "\n".join([head, *faults, fields, ""])
 
-    def _version(self, version: str) -> tuple[Names, dict[bytes, str]]:
-        version = family(version)
-        if version not in self._versions:
-            self._versions[version] = Names([*documents_for(version), *self._dictionaries]), {}
-        return self._versions[version]
+    def _show_plain(self, frame: bytes, names: Names) -> tuple[str, str] | None:
+        """The same as `_show_any`, for a message with nothing to mask."""
+        if len(frame) > _MAX_PLAIN_BYTES or not _PLAIN.fullmatch(frame) or b"passw" in frame.lower():
+            return None
+        parts = frame.decode().replace("=", "\x01").split("\x01")
+        tags, values = parts[:-1:2], parts[1::2]
+        layout = self._layout(names, "=".join(tags))
+        if layout is None:
+            return None
+        head = _head(names, values[tags.index("35")][:64], values[tags.index("49")][:64], values[tags.index("56")][:64])
+        for place, meaning in layout.meanings:
+            values[place] = meaning(values[place])
+        return head, layout.template % tuple(values)
+
+    def _make_layout(self, names: Names, sequence: str) -> _Layout | None:
+        words = sequence.split("=")
+        tags = [int(word) for word in words]
+        if not {"35", "49", "56"} <= set(words) or not (SECRET_TAGS | self._data_tags).isdisjoint(tags):
+            return None
+        forms = (self._form(tag, names) for tag in tags)
+        coded = [(place, tag) for place, tag in enumerate(tags) if tag in names.fields and names.fields[tag].values]
+        return _Layout("".join(forms), [(place, partial(self._value, names, tag)) for place, tag in coded])
+
+    def _show_any(self, frame: bytes, names: Names) -> tuple[str, str]:
+        head = _head(names, *(masked(_find(frame, tag)) for tag in (b"35", b"49", b"56")))
+        return head, "".join(self._show_field(field, names) for field in self._fields(frame))
 
     def _fields(self, frame: bytes) -> Iterator[bytes]:
         """A data field may hold SOH, and the field before it says how long it is."""
@@ -53,20 +80,21 @@ class Decoder:
             previous = field.partition(b"=")[2]
             yield field
 
-    def _show_field(self, field: bytes, names: Names, remembered: dict[bytes, str]) -> str:
+    def _show_field(self, field: bytes, names: Names) -> str:
         tag = _tag(field)
         if tag is None:  # not shown: it may be the rest of a secret
             return " (no field)" if self._is_brief else f"{'':7}  ({len(field)} bytes that are no field)\n"
-        value = names.value(tag, _text(field.partition(b"=")[2]))
+        return self._form(tag, names) % names.value(tag, _text(field.partition(b"=")[2]))
+
+    def _form(self, tag: int, names: Names) -> str:
+        """How the field is shown, with `%s` for its value."""
         if self._is_brief:
-            shown = "" if tag in _ENVELOPE else f" {names.name(tag) or tag}={value}"
-        else:
-            shown = f"{tag:7}  {names.name(tag):24} {value}\n"
-        if len(field) <= _MAX_REMEMBERED_BYTES and tag not in SECRET_TAGS:
-            if len(remembered) >= _MAX_REMEMBERED:
-                remembered.clear()
-            remembered[field] = shown
-        return shown
+            return "%.0s" if tag in _ENVELOPE else f" {names.name(tag) or tag}=".replace("%", "%%") + "%s"
+        return f"{tag:7}  {names.name(tag):24} ".replace("%", "%%") + "%s\n"
+
+
+def _head(names: Names, kind: str, sender: str, target: str) -> str:
+    return f"{names.kind(kind)}  {sender} -> {target}"
 
 
 def _tag(field: bytes) -> int | None:

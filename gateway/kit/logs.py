@@ -72,23 +72,21 @@ class _Scanner:
         self._line = 1  # at the start of the rest
 
     def feed(self, chunk: bytes, is_last: bool = False) -> list[Entry]:
-        data, at, entries = self._rest + chunk, 0, []
+        data, at, counted, entries = self._rest + chunk, 0, 0, []
         while start := _START.search(data, at):
-            found = _cut(data, start, is_last or len(data) - start.start() > MAX_MESSAGE_BYTES)
+            first = start.start()
+            sound = _cut_sound(data, start)
+            found = sound or _cut(data, start, is_last or len(data) - first > MAX_MESSAGE_BYTES)
             if found is None:
                 break
-            end, frame = found
-            before = data[at : start.start()]
-            prefix = before[max(before.rfind(b"\n"), before.rfind(b"\r")) + 1 :][:MAX_PREFIX_BYTES]
-            self._line += _count_lines(before)
-            entries.append(Entry(self._line, prefix, start[1].decode(), frame, _faults(frame)))
-            self._line += _count_lines(data[start.start() : end])
-            at = end
+            prefix = data[at:first].rpartition(b"\n")[2].rpartition(b"\r")[2][:MAX_PREFIX_BYTES]
+            self._line += _count_lines(data[counted:first])
+            (at, frame), counted = found, first
+            entries.append(Entry(self._line, prefix, start[1].decode(), frame, [] if sound else _faults(frame)))
         if start is None and len(data) - at > 2 * _CHUNK_BYTES:  # text without a message: a start may straddle its end
             kept = len(data) - _CHUNK_BYTES
-            kept -= data[kept - 1 : kept + 1] == b"\r\n"
-            self._line += _count_lines(data[at:kept])
-            at = kept
+            at = kept - (data[kept - 1 : kept + 1] == b"\r\n")
+        self._line += _count_lines(data[counted:at])
         self._rest = data[at:]
         return entries
 
@@ -102,6 +100,18 @@ def _patterns(delimiter: bytes) -> tuple[re.Pattern[bytes], re.Pattern[bytes]]:
     """A message's trailer, and the delimiters that end a field: `|` may stand in a Text too."""
     quoted = re.escape(delimiter)
     return re.compile(rb"%b10=([0-9]{0,3})(?:%b)?" % (quoted, quoted)), re.compile(quoted + rb"(?=[0-9]+=|\Z)")
+
+
+def _cut_sound(data: bytes, start: re.Match[bytes]) -> tuple[int, bytes] | None:
+    """A short cut for most messages: a delimiter of one byte, and the right length and checksum."""
+    delimiter, body = start[2], start.end()
+    if not start[3] or len(delimiter) > 1 or not data.startswith(delimiter, body):
+        return None
+    end = body + int(start[3]) + 8
+    if not data.startswith(delimiter + b"10=", end - 8):
+        return None
+    frame = data[start.start() : end].replace(delimiter, SOH)
+    return (end, frame) if frame.endswith(b"\x0110=%03d\x01" % (sum(frame[:-7]) % 256)) else None
 
 
 def _cut(data: bytes, start: re.Match[bytes], is_all: bool) -> tuple[int, bytes] | None:

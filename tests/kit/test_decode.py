@@ -67,6 +67,16 @@ def test_other_encodings_give_the_same(encoding):
     assert run(gzip.compress(log) if encoding == "gzip" else log.decode().encode(encoding)).output == run(log).output
 
 
+@pytest.mark.parametrize("words", [(), ("--brief",)])
+def test_a_plain_message_is_shown_like_any_other(words):
+    """One with a letter beyond ASCII goes field by field."""
+    plain, other = (frame(f"35=D|49=A|56=V|54=1|18=6 G|40=?|9999=%s|58=100% {word}") for word in ("Gyor", "Gyór"))
+    lines = [run(each, *words).stdout.replace("ó", "o").splitlines() for each in (plain, other)]
+    plain, other = ([line for line in each if not line.lstrip().startswith(("9 ", "10 "))] for each in lines)
+    assert plain == other
+    assert "100% Gyor" in "".join(plain)
+
+
 def test_a_wrapped_line_is_joined():
     assert frames(ORDER[:70] + b"\r\n" + ORDER[70:]) == [(ORDER, [])]
 
@@ -93,6 +103,9 @@ def test_faults_are_flagged_with_the_right_values():
         LOGON[:-8],
         QUOTING,
         frame(f"35=BE|925={SECRET}"),
+        frame(f"35=5|49=A|56=V|58=wrong Password: {SECRET}"),
+        frame(f"35=3|49=A|56=V|58=bad field 554={SECRET}"),
+        frame(f"35=A|49=A|56=V|0554={SECRET}"),
         frame(f"35=A|95={len(SECRET) + 4}|96=a|1={SECRET}"),
         frame(f"35=A|553=x554={SECRET}"),
         frame(f"35=A|554=ab|{SECRET}"),
