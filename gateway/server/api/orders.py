@@ -53,7 +53,7 @@ async def enter(
         raise UserError("expire_date: a gtd order needs one, and no other takes one")
     given = {name: text for name, text in texts.items() if text is not None}
     command = EnterOrder(user, symbol, side == "buy", quantity, price, validity, expire_date, **given)
-    return _outcome(await call.command(command))
+    return order_outcome(await call.command(command))
 
 
 @action(
@@ -68,16 +68,16 @@ async def change(call: Call, order_id: int, quantity: int | None, price: int | N
     if quantity is None and price is None and state is None:
         raise UserError("give a quantity, a price or a state")
     is_withheld = None if state is None else state == "withheld"
-    return _outcome(await call.command(ChangeOrder(order_id, quantity, price, is_withheld)))
+    return order_outcome(await call.command(ChangeOrder(order_id, quantity, price, is_withheld)))
 
 
 @action("order cancel", _ORDER)
 async def cancel(call: Call, order_id: int) -> Outcome:
     """Cancel an order on behalf of its member."""
-    return _outcome(await call.command(CancelOrder(order_id)))
+    return order_outcome(await call.command(CancelOrder(order_id)))
 
 
-def _outcome(happened: list[Event]) -> Outcome:
+def order_outcome(happened: list[Event]) -> Outcome:
     changes = [event for event in happened if isinstance(event, OrderEvent)]
     first = changes[0]
     last = next(event for event in reversed(changes) if event.order_id == first.order_id)
