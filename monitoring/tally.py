@@ -6,7 +6,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.journal.records import Step
-from gateway.venue.events import UNCROSSING, DayStarted, OrderEvent, Rejection, Trade
+from gateway.venue.events import TRADED, UNCROSSING, DayStarted, OrderEvent, Rejection, Trade, TradePublished
 
 ORDER_EVENTS: Final = [  # by kind
     *("accepted", "replaced", "traded", "cancelled", "killed", "withdrawn", "expired"),
@@ -75,6 +75,7 @@ class Tally:
     def __init__(self) -> None:
         self.accounts: dict[str, Account] = {}  # by member
         self.tapes: dict[str, Tape] = {}  # by symbol
+        self.sealed: set[str] = set()  # symbols whose bids no metric may show
         self.trades: i64 = 0
         self.rejected: i64 = 0
         self.latest_rejections: deque[tuple[int, Rejection]] = deque(maxlen=LATEST)
@@ -108,11 +109,16 @@ class Tally:
                 together += 1
             for event in step.events:
                 if isinstance(event, OrderEvent):
-                    self.account(event.terms.member).order_events[event.kind] += 1
+                    terms = event.terms
+                    if not self.sealed or terms.symbol not in self.sealed:
+                        self.account(terms.member).order_events[event.kind] += 1
                 elif isinstance(event, Trade):
                     self._count_trade(event)
                 elif isinstance(event, Rejection):
                     self._count_rejection(step.time, event)
+                elif isinstance(event, TradePublished):
+                    self._count_public(event.trade)
+                    self._count_fills(event.trade, 1)
                 elif isinstance(event, DayStarted):
                     for tape in self.tapes.values():
                         tape.clear()
@@ -120,11 +126,23 @@ class Tally:
             self.latency.add(finished - read_at, together)
 
     def _count_trade(self, trade: Trade) -> None:
+        """Metrics are public, so a deferred trade and its fills count when it is published."""
+        self.tape(trade.symbol).note(trade)
+        if trade.publish_at:
+            self._count_fills(trade, -1)
+        else:
+            self._count_public(trade)
+
+    def _count_public(self, trade: Trade) -> None:
         tape = self.tape(trade.symbol)
         self.trades += 1
         tape.trades += 1
         tape.lots += trade.quantity
-        tape.note(trade)
+
+    def _count_fills(self, trade: Trade, change: int) -> None:
+        for side in (trade.buyer, trade.seller):
+            if side.order_id and side.terms.symbol.partition("/")[0] == trade.symbol:  # a spread's fill counts once
+                self.account(side.terms.member).order_events[TRADED] += change
 
     def _count_rejection(self, time: int, event: Rejection) -> None:
         account = self.account(event.member)

@@ -75,7 +75,7 @@ class Reporter:
             out.number(tags.EXEC_RESTATEMENT_REASON, self.first_allowed(tags.EXEC_RESTATEMENT_REASON, [8, 4]))
         fill = event.fill if kind == events.TRADED else None
         if fill is not None:
-            self._write_fill(out, fill, fill.price, fill.trade_id)
+            self._write_fill(out, fill, fill.price, fill.trade_id, fill.contra)
             if fill.legs:
                 out.field(tags.MULTI_LEG_REPORTING_TYPE, b"3")
         write_order(out, event, status)
@@ -125,7 +125,7 @@ class Reporter:
         """The quantities are the spread order's, and the contract, side and prices the leg's."""
         status = status_after(event)
         out = self.start_report(route, leg.number, exec_type, _ORD_STATUSES[status])
-        self._write_fill(out, fill, leg.price, leg.trade_id)
+        self._write_fill(out, fill, leg.price, leg.trade_id, leg.contra)
         out.field(tags.MULTI_LEG_REPORTING_TYPE, b"2")
         _write_quantities(out, event, status)
         out.millionths(tags.AVG_PX, leg.price)
@@ -135,7 +135,10 @@ class Reporter:
         out.raw(event.terms.echo + more)
         self._sender.send()
 
-    def _write_fill(self, out: Writer, fill: Fill, price: i64, trade_id: i64) -> None:
+    def _write_fill(self, out: Writer, fill: Fill, price: i64, trade_id: i64, contra: str) -> None:
+        if contra:
+            out.number(tags.NO_CONTRA_BROKERS, 1)
+            out.string(tags.CONTRA_BROKER, contra)
         out.number(tags.LAST_QTY, fill.quantity)
         out.millionths(tags.LAST_PX, price)
         out.number(self.trade_tag, trade_id)

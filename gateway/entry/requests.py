@@ -31,6 +31,8 @@ ORDER_TYPES: Final = {b"1": "market", b"2": "limit", b"3": "stop", b"K": "market
 SELF_MATCH_ACTIONS: Final = {b"1": "incoming", b"2": "resting", b"3": "both"}
 POSITION_EFFECTS: Final = {b"O": "open", b"C": "close"}
 MAX_SELF_MATCH_ID: Final = 64
+_PERIODIC_SESSION: Final = b"AUCTION"  # TradingSessionID, for FIX 4.2 has nothing finer
+_INTRADAY_AUCTIONS: Final = (b"6", b"9")  # TradingSessionSubID
 
 # Instructions that the venue does not honour. Many engines send the first few as zero, which asks for nothing.
 _HARMLESS_AS_ZERO: Final = [78, 389]
@@ -40,6 +42,7 @@ UNSUPPORTED_TAGS: Final = vec[i64](
 _INSTRUCTION_TAGS: Final = vec[i64](
     [
         tags.EXEC_INST,
+        tags.TRADING_SESSION_ID,
         tags.POSITION_EFFECT,
         tags.MIN_QTY,
         tags.MAX_FLOOR,
@@ -144,6 +147,7 @@ def read_instructions(message: Message, request: Request, order_type: str) -> No
         price_step=read_price(message, tags.PEG_OFFSET_VALUE, "") if message.has(tags.PEG_OFFSET_VALUE) else 0,
         minimum=read_lots(message, tags.MIN_QTY, "") if message.has(tags.MIN_QTY) else 0,
         all_or_none="G" in words,
+        periodic="client" if _is_periodic(message) else "",
     )
     if len(stated.self_match_id) > MAX_SELF_MATCH_ID:
         raise Refusal(UNSUPPORTED, f"SelfMatchPreventionID (2362) is longer than {MAX_SELF_MATCH_ID} characters")
@@ -152,6 +156,11 @@ def read_instructions(message: Message, request: Request, order_type: str) -> No
     if stated.minimum < 0:
         raise Refusal(refusal.QUANTITY, "MinQty (110) is negative")
     request.instructions = PLAIN if stated == PLAIN else stated
+
+
+def _is_periodic(message: Message) -> bool:
+    session, part = message.get(tags.TRADING_SESSION_ID), message.get(tags.TRADING_SESSION_SUB_ID)
+    return session == _PERIODIC_SESSION or part in _INTRADAY_AUCTIONS
 
 
 def _slice(message: Message) -> int:

@@ -1,5 +1,6 @@
 """Everything that the venue offers over FIX."""
 
+from gateway.entry.baskets import Baskets
 from gateway.entry.floor import Floor
 from gateway.entry.market.service import MarketInformation
 from gateway.entry.members.service import MemberServices
@@ -16,6 +17,7 @@ def open_floor(exchange: Exchange, clock: Clock) -> Floor:
     members = MemberServices(floor)
     floor.offer(OrderEntry(floor, members))
     floor.offer(Quotes(floor))
+    floor.offer(Baskets(floor))
     floor.offer(members)
     floor.offer(MarketInformation(floor))
     floor.offer(Notices(floor))

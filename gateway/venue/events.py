@@ -89,6 +89,7 @@ class Instructions(Struct, frozen=True, cache_hash=True, omit_defaults=True, gc=
     minimum: int = 0  # the least that it trades at once
     all_or_none: bool = False
     is_dark: bool = False  # a waiver keeps it out of the public book
+    periodic: str = ""  # set if it is for a periodic auction: who placed it, "client" or "operator"
 
 
 PLAIN: Final = Instructions()
@@ -118,6 +119,7 @@ class LegFill(Struct, frozen=True, array_like=True, gc=False):
     symbol: str
     buys: bool
     price: int
+    contra: str = ""
 
 
 class Fill(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
@@ -127,6 +129,7 @@ class Fill(Struct, frozen=True, array_like=True, omit_defaults=True, gc=False):
     is_aggressor: bool  # in an auction nobody is
     kind: int = CONTINUOUS
     legs: tuple[LegFill, ...] = ()
+    contra: str = ""  # whom the member settles with, where the market says
 
 
 class OrderEvent(Event, omit_defaults=True, tag=1):
@@ -194,7 +197,7 @@ class TradeSide(Struct, frozen=True, array_like=True, gc=False):
     is_aggressor: bool
 
 
-class Trade(Event, tag=4):
+class Trade(Event, omit_defaults=True, tag=4):
     """Always in one outright contract. It follows the fills that it stands for."""
 
     id: int
@@ -207,6 +210,7 @@ class Trade(Event, tag=4):
     seller: TradeSide
     match: int = 0  # if spreads took part: the first of the trades, with consecutive ids, that stand or fall together
     publish_at: int = 0  # if set, no public channel may show it before its TradePublished
+    is_matched_principal: bool = False
 
 
 class Busted(Event, tag=5):

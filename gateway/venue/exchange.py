@@ -14,6 +14,7 @@ from gateway.venue.members.department import Members
 from gateway.venue.ratios.department import Ratios
 from gateway.venue.refusal import Refusal
 from gateway.venue.reporting.department import Reporting
+from gateway.venue.sealed.department import SealedAuctions
 from gateway.venue.settings import Settings
 from gateway.venue.supervision.department import Supervision
 from gateway.venue.venue import Venue
@@ -28,11 +29,12 @@ class Exchange:
         self.clearing = Clearing(venue)
         self.members = Members(venue)
         self.certification = Certification(venue)
+        self.sealed = SealedAuctions(venue)
         self.ratios = Ratios(venue)
         self.reporting = Reporting(venue)
         self._departments = venue.recorder.departments
         self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.certification]
-        self._departments += [self.ratios, self.reporting]
+        self._departments += [self.sealed, self.ratios, self.reporting]
 
     def withdraw_orphans(self, settings: Settings) -> None:
         note = "unlisted: the contract or the user was removed"

@@ -48,8 +48,13 @@ def check_allowed(request: Request, listing: Listing) -> None:
     for name, is_asked in asked.items():
         if is_asked and name not in rulebook.instructions:
             raise Refusal(UNSUPPORTED, f"this market does not offer {name.replace('_', ' ')} on an order")
+    if stated.periodic and not listing.has_periodic_auctions:
+        raise Refusal(UNSUPPORTED, "this market has no periodic auctions")
+    for name in (order_type, *[name for name, is_asked in asked.items() if is_asked]) if listing.barred else ():
+        if name in listing.barred:
+            raise Refusal(UNSUPPORTED, f"{listing.symbol} takes no {name.replace('_', '-')} orders")
     has_stop = order_type in ("stop", "oco")
-    if listing.legs and order_type in ("market", "stop", "oco"):
+    if listing.legs and order_type in ("market", "stop", "oco", "must_be_filled"):
         raise Refusal(UNSUPPORTED, "a spread takes limit orders only")
     if listing.is_option and has_stop:
         raise Refusal(UNSUPPORTED, "an option takes no stop orders")
@@ -80,7 +85,7 @@ def _check_sizes(request: Request, listing: Listing, order_type: str) -> None:
 def check_aggression(request: Request, listing: Listing, firm: Firm) -> None:
     """EEX 30(1) and 30(5)."""
     is_immediate = request.validity in ("ioc", "fok")
-    if request.is_withheld or not listing.is_continuous:
+    if request.is_withheld or listing.phase == events.AUCTION:
         return
     if not is_immediate and not would_trade(listing, request.buys, request.price):
         return

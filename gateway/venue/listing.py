@@ -10,6 +10,7 @@ from gateway.venue.eligibility import Eligibility
 from gateway.venue.events import TRADING
 from gateway.venue.prices import BASIS_POINTS
 from gateway.venue.settings import Contract, Market
+from gateway.venue.spot.rules import rules_of
 from gateway.venue.statistics import Statistics
 from gateway.venue.throttle import Throttle
 from matching.book import Book
@@ -65,6 +66,7 @@ class Listing:
         self.symbol = contract.symbol
         self.book = Book()
         self.sized_book = Book()  # orders with a least size, which take no part in auctions and synthetic paths
+        self.periodic_book = Book()  # orders for a periodic auction, which its department matches
         self.stops = Stops()
         self.quotes: dict[int, BookOrder] = {}  # by order id
         self.statistics = Statistics()
@@ -84,17 +86,22 @@ class Listing:
         self.contract = contract
         self.segment = segment
         self.hours = contract.hours
+        own = rules_of(contract.symbol, rulebook.books)
+        self.barred = set(map(str, own.barred))  # execution conditions
         # A department may set these otherwise, whenever it is `configured`.
-        self.lot_size: i64 = rulebook.matching.lot_size
+        self.lot_size: i64 = own.lot_size or rulebook.matching.lot_size
         self.visibility: str = rulebook.matching.visibility
-        self.needs_aggression = rulebook.matching.by_aggression
-        self.is_for_system_operators = False  # only they may aggress
+        self.needs_aggression = rulebook.matching.by_aggression if own.by_aggression is None else own.by_aggression
+        self.is_for_system_operators = own.is_for_system_operators  # only they may aggress
         self.is_discretionary = rulebook.matching.allocation == "discretion"
         self.prefers_size = rulebook.matching.allocation == "size"
         self.eligibility: Eligibility | None = None
         self.dark_from: i64 = 0  # lots; 0: every order shows
         self.deferred_from: i64 = 0  # lots; 0: every trade is published at once
         self.deferral: i64 = 0  # nanoseconds
+        self.names_contra = False  # a fill names the other member, or else the principal
+        self.principal = ""  # who stands between the two members
+        self.has_periodic_auctions = False
         self.is_option = contract.kind == "option"
         self.has_settlement = settlement is not None
         self.settlement: i64 = settlement or 0

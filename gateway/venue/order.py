@@ -82,7 +82,7 @@ class Order(BookOrder):
         self.is_live = self.is_tethered = self.is_withheld = False
         self.terms = terms
         self.type: i64 = LIMIT
-        self.is_quote = False
+        self.is_quote = self.is_periodic = False
         self.slice: i64 = 0
         if terms.instructions is not PLAIN:
             self.take_terms(terms)
@@ -92,6 +92,7 @@ class Order(BookOrder):
         self.terms = terms
         self.type = TYPES[instructions.order_type]
         self.is_quote = instructions.is_quote
+        self.is_periodic = instructions.periodic != ""
         self.slice = instructions.slice
         self.minimum = WHOLE if instructions.all_or_none else instructions.minimum
         self.is_dark = instructions.is_dark
@@ -104,6 +105,8 @@ class Order(BookOrder):
         return events.PARTLY_FILLED if self.filled else events.OPEN
 
     def book(self) -> Book:
+        if self.is_periodic:
+            return self.listing.periodic_book
         return self.listing.sized_book if self.minimum else self.listing.book
 
     def cut_slice(self) -> None:

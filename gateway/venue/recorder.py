@@ -51,6 +51,8 @@ class Recorder:
     def emit_trade(self, trade: Trade, listing: Listing) -> None:
         if listing.deferred_from and trade.quantity >= listing.deferred_from:
             trade.publish_at = self.time + listing.deferral
+        if listing.names_contra and listing.principal:
+            trade.is_matched_principal = True
         self.events.append(trade)
         self.follow_trade(trade, listing)
 

@@ -2,6 +2,7 @@
 
 from typing import Final, final
 
+from msgspec.structs import replace
 from mypy_extensions import i64
 
 from gateway.venue import events
@@ -56,8 +57,12 @@ class Fills(TradeListener):
             return
         self._register.last_trade += 1
         trade_id = self._register.last_trade
-        taker = self._fill(incoming, price, quantity, Fill(trade_id, price, quantity, kind == events.CONTINUOUS, kind))
-        maker = self._fill(resting, price, quantity, Fill(trade_id, price, quantity, False, kind))
+        taken = Fill(trade_id, price, quantity, kind == events.CONTINUOUS, kind)
+        made = Fill(trade_id, price, quantity, False, kind)
+        if listing.names_contra:
+            taken = replace(taken, contra=_contra(listing, incoming, [resting]))
+            made = replace(made, contra=_contra(listing, resting, [incoming]))
+        taker, maker = self._fill(incoming, price, quantity, taken), self._fill(resting, price, quantity, made)
         buyer, seller = (taker, maker) if incoming.buys else (maker, taker)
         self._record(
             Trade(trade_id, self._recorder.time, listing.symbol, price, quantity, kind, buyer, seller), listing
@@ -113,17 +118,26 @@ class Fills(TradeListener):
             if order.listing.legs:
                 for leg, buys in legs_of(order):
                     number = self._register.next_number()
-                    legs.append(LegFill(number, ids[leg], leg.symbol, buys, contracts[leg]))
+                    legs.append(
+                        LegFill(number, ids[leg], leg.symbol, buys, contracts[leg], _contra(leg, order, orders))
+                    )
                     sides[leg, buys] = TradeSide(order.id, order.client_id, number, order.terms, is_aggressor)
             trade_id = legs[0].trade_id if legs else ids[order.listing]
-            fill = Fill(trade_id, price, quantity, is_aggressor, self.kind, tuple(legs))
+            fill = Fill(
+                trade_id, price, quantity, is_aggressor, self.kind, tuple(legs), _contra(order.listing, order, orders)
+            )
             sides[order.listing, order.buys] = self._fill(order, price, quantity, fill)
         outrights = {order.listing for order in orders}
+        time = self._recorder.time
+        # A package is published whole.
+        deferrals = [each.deferral for each in [*outrights, *contracts] if 0 < each.deferred_from <= quantity]
+        publish_at = time + max(deferrals) if deferrals else 0
         for leg, price in contracts.items():
             kind = self.kind if leg in outrights else i64(events.BETWEEN_SPREADS)
             buyer, seller = sides[leg, True], sides[leg, False]
-            time = self._recorder.time
-            self._record(Trade(ids[leg], time, leg.symbol, price, quantity, kind, buyer, seller, first_id), leg)
+            self._record(
+                Trade(ids[leg], time, leg.symbol, price, quantity, kind, buyer, seller, first_id, publish_at), leg
+            )
 
     def _record(self, trade: Trade, listing: Listing) -> None:
         self._recorder.emit_trade(trade, listing)
@@ -131,3 +145,11 @@ class Fills(TradeListener):
             for order in listing.stops.take_triggered(trade.price):
                 assert isinstance(order, Order)
                 self.triggered[order.priority] = order
+
+
+def _contra(listing: Listing, order: Order, orders: list[Order]) -> str:
+    """Whom the order's member settles with in that contract, if the market says."""
+    if not listing.names_contra or listing.legs:
+        return ""
+    others = [each for each in orders if each is not order and listing in (each.listing, *each.listing.legs)]
+    return listing.principal or others[0].terms.member

@@ -78,7 +78,7 @@ class Matcher:
 
     def _trade_and_rest(self, order: Order, validity: str) -> None:
         listing = order.listing
-        may_trade = listing.is_continuous and order.type != STOP and not order.is_withheld
+        may_trade = listing.is_continuous and order.type != STOP and not order.is_withheld and not order.is_periodic
         least = order.remaining if validity == "fok" else min(order.minimum, order.remaining)
         if may_trade and not listing.is_discretionary and (not least or would_fill(order) >= least):
             is_too_volatile = continuous.match(order, self._fills)

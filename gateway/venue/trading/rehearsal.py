@@ -22,6 +22,14 @@ def would_fill(order: Order) -> i64:
     return filled
 
 
+def would_pay(order: Order) -> int:
+    """Price times quantity, over the fills that it would get."""
+    rehearsal = _Rehearsal(order)
+    continuous.match(order, rehearsal)
+    rehearsal.undo()
+    return rehearsal.turnover
+
+
 @final
 class _Before:
     def __init__(self, order: Order, traded: i64, rests: bool) -> None:
@@ -37,6 +45,7 @@ class _Rehearsal(TradeListener):
     def __init__(self, order: Order) -> None:
         self._before = {order: _Before(order, 0, rests=order.level is not None)}
         self._matches: list[Match] = []
+        self.turnover = 0
 
     def allows(self, incoming: BookOrder, resting: BookOrder, quantity: i64) -> i64:
         assert isinstance(incoming, Order)
@@ -48,6 +57,7 @@ class _Rehearsal(TradeListener):
         self.traded_through(incoming, [resting], price, quantity)
 
     def traded_through(self, incoming: BookOrder, path: list[BookOrder], price: i64, quantity: i64) -> None:
+        self.turnover += int(price) * int(quantity)
         for each in [incoming, *path]:
             order = self._touch(each, quantity)
             if order.is_depleted():
