@@ -3,7 +3,7 @@
 It reads no clock, file or socket. The same inputs give the same bytes, which `journal replay` checks.
 """
 
-from typing import Final, final
+from typing import Final, NoReturn, final
 
 from mypy_extensions import i64
 
@@ -11,7 +11,7 @@ import fix_specs
 from gateway.entry.service import Desk
 from gateway.entry.services import open_floor
 from gateway.fix.acceptor import Acceptor
-from gateway.fix.clock import Clock
+from gateway.fix.clock import SECOND, Clock
 from gateway.fix.framing import LengthRefused
 from gateway.fix.link import MAX_SKIPPED, Link
 from gateway.fix.logon import Credentials
@@ -20,6 +20,7 @@ from gateway.fix.validation import parse
 from gateway.journal import records
 from gateway.journal.records import Batch, Input, Step
 from gateway.journal.state import State
+from gateway.venue.department import NEVER
 from gateway.venue.exchange import Exchange
 from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
@@ -27,14 +28,16 @@ from gateway.venue.venue import Venue
 
 FLOOD_FACTOR: Final = 100  # times the member's throttle
 MIN_FLOOD_LIMIT: Final = 10_000
+RETRY_SECONDS: Final = (1, 5, 15, 60)  # after each failed tick in a row, since every failure pauses the venue
 
 
 class InputFailed(Exception):
-    """A frame or a command raised an error. Its step is taken back, but the venue may be half changed."""
+    """An input raised an error. Its step is taken back, but the venue may be half changed."""
 
-    def __init__(self, frame: bytes) -> None:
+    def __init__(self, what: str, sequel: Input) -> None:
         super().__init__()
-        self.frame = frame
+        self.what = what
+        self.sequel = sequel  # the step to take once the venue is whole again
 
 
 @final
@@ -45,6 +48,8 @@ class Core:
         self.floor = open_floor(state.exchange, self.clock)
         self.steps: list[Step] = []
         self.garbled_frames: i64 = 0
+        self._failed_ticks = 0  # in a row
+        self._retry_at: i64 = 0
         for version in ("FIX.4.2", "FIX.4.4", "FIXT.1.1"):
             self.acceptor.speak(fix_specs.dictionary_for(version))
         for run in state.numbers.values():
@@ -112,10 +117,7 @@ class Core:
             readable = message.frame
             session.receive(message)
         except Exception as error:
-            if not self.acceptor.outbound.undo_step():
-                raise
-            self.floor.events = []
-            raise InputFailed(readable) from error
+            self._take_back(error, f"a message from {session.user}", records.Failed(readable))
         self._record(session.user, readable)
 
     def _next_frame(self, link: Link, session: Session) -> bytes | None:
@@ -142,14 +144,25 @@ class Core:
 
     def tick(self) -> None:
         """Leaves no step if nothing was due."""
-        due = self.exchange.due()
-        self.exchange.tick()
-        self.floor.report()
+        due = self.due()
+        if not self._failed_ticks or self.clock.steady >= self._retry_at:
+            try:
+                self.exchange.tick()
+                self.floor.report()
+            except Exception as error:
+                self._take_back(error, "what fell due", records.TickFailed())
+            if self._failed_ticks:
+                self._note_failed_ticks(0)
+                due = -1  # a replay must see the venue reopen
         for session in self.acceptor.sessions.values():
             session.tick()
         outbound = self.acceptor.outbound
-        if self.floor.events or outbound.last_active_step == outbound.step or self.exchange.due() != due:
+        if self.floor.events or outbound.last_active_step == outbound.step or self.due() != due:
             self._record("", records.Ticked())
+
+    def due(self) -> i64:
+        """From when a tick must come before any other input."""
+        return NEVER if self._failed_ticks else self.exchange.due()
 
     def work(self) -> bool:
         """Lets the services do a slice of their work, if they have any. True: more can be done at once."""
@@ -162,8 +175,13 @@ class Core:
 
     def take_work(self, given: records.Worked) -> bool:
         congested = set(given.congested)
-        has_more = [service.work(congested) for service in self.floor.services if service.has_work()]
-        self.floor.report()
+        busy = [service for service in self.floor.services if service.has_work()]
+        users = [user for service in busy for user in service.works_for()]
+        try:
+            has_more = [service.work(congested) for service in busy]
+            self.floor.report()
+        except Exception as error:
+            self._take_back(error, "market data or a long answer", records.WorkFailed(users))
         self._record("", given)
         return any(has_more)
 
@@ -174,10 +192,9 @@ class Core:
             self.floor.report()
         except Exception as error:
             is_untouched = not self.floor.events and not self.venue.recorder.events
-            if (isinstance(error, Refusal) and is_untouched) or not self.acceptor.outbound.undo_step():
+            if isinstance(error, Refusal) and is_untouched:
                 raise
-            self.floor.events = []
-            raise InputFailed(b"") from error
+            self._take_back(error, "a command", records.Failed(b""))
         self._set_flood_limits()
         self._record("", given)
 
@@ -190,6 +207,11 @@ class Core:
             self._drop(self.acceptor.sessions[user], given)
         elif isinstance(given, records.Failed):
             self._refuse(user, given.frame)
+        elif isinstance(given, records.TickFailed):
+            self._carry_on()
+            self._note_failed_ticks(self._failed_ticks + 1)
+        elif isinstance(given, records.WorkFailed):
+            self._give_up_work(given.users)
         elif isinstance(given, records.SessionsClosed):
             self._close_sessions(given)
         elif isinstance(given, records.SessionsReset):
@@ -199,6 +221,7 @@ class Core:
 
     def _start(self) -> None:
         self.acceptor.sessions.clear()
+        self._note_failed_ticks(0)
         self.exchange.calendar.configured()  # as in a venue that was just recovered, so that a replay agrees
         self.venue.directory.clear_throttles()
         self._open_sessions()
@@ -241,11 +264,33 @@ class Core:
         else:
             session.disconnect(dropped.reason)
 
-    def _refuse(self, user: str, frame: bytes) -> None:
+    def _take_back(self, error: Exception, what: str, sequel: Input) -> NoReturn:
+        if not self.acceptor.outbound.undo_step():
+            raise error
+        self.floor.events = []
+        raise InputFailed(what, sequel) from error
+
+    def _carry_on(self) -> None:
+        """With an exchange that was read anew."""
         self.exchange.calendar.configured()
         self.venue.directory.clear_throttles()
         for service in self.floor.services:
             service.configured()
+
+    def _note_failed_ticks(self, count: int) -> None:
+        """Meanwhile nothing may trade, as orders may have expired and markets closed."""
+        self._failed_ticks = count
+        self._retry_at = self.clock.steady + RETRY_SECONDS[min(count, len(RETRY_SECONDS)) - 1] * SECOND
+        self.floor.restrict(count > 0)
+
+    def _give_up_work(self, users: list[str]) -> None:
+        """A Logout ends their requests, and tells them that what they hold is incomplete."""
+        self._carry_on()
+        for user in users:
+            self.acceptor.sessions[user].end("internal_error: the venue could not finish an answer; ask again")
+
+    def _refuse(self, user: str, frame: bytes) -> None:
+        self._carry_on()
         if user:
             session, message = self.acceptor.sessions[user], self.acceptor.message
             session.refuse_failed(message, is_readable=bool(frame) and parse(message, frame, session.dictionary))

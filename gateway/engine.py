@@ -7,6 +7,7 @@ import logging
 import time
 import traceback
 from collections.abc import Callable, Iterator
+from datetime import date
 from typing import NamedTuple
 
 from gateway.core import Core, InputFailed
@@ -24,7 +25,7 @@ from gateway.journal.journal import Journal
 from gateway.journal.records import Batch
 from gateway.journal.state import State
 from gateway.venue.commands import Command
-from gateway.venue.events import Event, Trade
+from gateway.venue.events import DayStarted, Event, Trade
 from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
 
@@ -67,7 +68,8 @@ class Engine:
         self.batches_cut = self.batches_durable = 0
         self._now = now
         self._flight: _Flight | None = None
-        self._last_trade = 0  # of the last batch
+        venue = self.core.venue
+        self._day, self._last_trade = venue.directory.day.toordinal(), venue.register.last_trade  # of the last batch
         self._deliveries: list[Delivery] = []
         self._schedule: Schedule | None = None
         self._sessions_reset_at = journal.opening_state.sessions_reset_at
@@ -80,7 +82,7 @@ class Engine:
         core.step("", records.Started())
         before = core.venue.directory.settings
         if before.comp_id:
-            core.tick()  # what expired meanwhile does so under the settings that it knew
+            self._tick()  # what expired meanwhile does so under the settings that it knew
         self._configure(records.Configured(settings) if settings != before else None, withdraws_orphans)
         self._store()
 
@@ -169,14 +171,14 @@ class Engine:
 
     def tick(self) -> None:
         self._set_clock()
-        self.core.tick()
-        self._next_change = min(self._next_change, self.core.exchange.due())
+        self._tick()
+        self._next_change = min(self._next_change, self.core.due())
 
     # Outputs
 
     def commit(self) -> list[Delivery]:
         """Makes everything durable, and returns what may now be sent."""
-        self.has_more_work = self.core.work()
+        self._work()
         self._store()
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
@@ -188,7 +190,7 @@ class Engine:
         self.is_waiting = not self.journal.poll()
         if not self.is_waiting:
             self._land()
-            self.has_more_work = self.core.work()
+            self._work()
             self.is_waiting = self._launch() and not self.journal.poll()
             if not self.is_waiting:
                 self._land()
@@ -224,7 +226,8 @@ class Engine:
             deliveries.append(Delivery(link, link.output, link.is_closed))
             link.output = []
         self.batches_cut += 1
-        self._flight, self._last_trade = _Flight(batch, deliveries, self._now()[1]), batch.last_trade
+        self._flight = _Flight(batch, deliveries, self._now()[1])
+        self._day, self._last_trade = batch.day, batch.last_trade
         if batch.steps:
             self.journal.append(batch)
         return bool(batch.steps)
@@ -274,24 +277,39 @@ class Engine:
             if link.failures >= MAX_FAILURES_PER_CONNECTION and not link.is_closed:
                 self.core.step(link.user, records.Dropped("internal_error: too many messages failed", with_logout=True))
 
+    def _tick(self) -> None:
+        try:
+            self.core.tick()
+        except InputFailed as failure:
+            self._recover_from(failure, "")
+
+    def _work(self) -> None:
+        try:
+            self.has_more_work = self.core.work()
+        except InputFailed as failure:
+            self._recover_from(failure, "")
+
     def _recover_from(self, failure: InputFailed, user: str) -> None:
         cause = failure.__cause__ or failure
         where = "".join(traceback.format_tb(cause.__traceback__))  # the error's own text could quote the message
-        what = f"A message from {user}" if user else "A command"
-        log.critical("%s raised %s, and is refused\n%s", what, type(cause).__name__, where)
+        log.critical("Taken back: %s raised %s\n%s", failure.what, type(cause).__name__, where)
         self.failed_inputs += 1
-        trades = [event.id for step in self.core.steps for event in step.events if isinstance(event, Trade)]
-        self.core.venue.register.last_trade = max(trades, default=self._last_trade)  # without those taken back
+        # The batch must not bear the day or the trades that were taken back.
+        venue, kept = self.core.venue, [event for step in self.core.steps for event in step.events]
+        trades = [event.id for event in kept if isinstance(event, Trade)]
+        days = [event.day for event in kept if isinstance(event, DayStarted)]
+        venue.register.last_trade = max(trades, default=self._last_trade)
+        venue.directory.day = max(days, default=date.fromordinal(self._day))
         self._store()
         self.core.start_over(self.journal.read_state().exchange)
-        self.core.step(user, records.Failed(failure.frame))
+        self.core.step(user, failure.sequel)
 
     def _set_clock(self) -> None:
         now, steady = self._now()
         self.core.set_time(now, steady)
         if now >= self._next_change:
-            self.core.tick()
-            self._next_change = min(self.core.exchange.due(), self._follow_schedule(now))
+            self._tick()
+            self._next_change = min(self.core.due(), self._follow_schedule(now))
 
     def _follow_schedule(self, now: int) -> int:
         """Returns when to look again."""

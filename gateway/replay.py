@@ -21,7 +21,7 @@ class Replay:
             try:
                 self._run(step)
             except InputFailed as failure:
-                return f"a message from {step.user} now raises {type(failure.__cause__).__name__}"
+                return f"{failure.what} now raises {type(failure.__cause__).__name__}"
             except Exception as error:
                 return f"the input {type(step.input).__name__} now raises {type(error).__name__}"
         replayed, links = self._core.cut()

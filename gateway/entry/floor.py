@@ -1,17 +1,22 @@
 """Where FIX meets the venue: each message goes to its service, and each event to those who must hear of it."""
 
-from typing import final
+from typing import Final, final
 
 from mypy_extensions import i64
 
 from gateway.entry.service import Desk, Service
-from gateway.fix import faults
+from gateway.fix import faults, tags
 from gateway.fix.clock import Clock
 from gateway.fix.message import Message
 from gateway.fix.session import Application, Session
 from gateway.venue import events
 from gateway.venue.events import Event, OrderEvent, Rejection, Trade
 from gateway.venue.exchange import Exchange
+
+_CANNOT_TRADE: Final = [
+    *(tags.ORDER_CANCEL_REQUEST, tags.ORDER_MASS_CANCEL_REQUEST, tags.QUOTE_CANCEL),
+    *(tags.ORDER_STATUS_REQUEST, tags.ORDER_MASS_STATUS_REQUEST, tags.MARKET_DATA_REQUEST),
+]
 
 
 @final
@@ -25,11 +30,16 @@ class Floor(Application):
         self.desks: dict[str, Desk] = {}
         self.services: list[Service] = []
         self.events: list[Event] = []  # of the current step
-        self._by_type: dict[bytes, Service] = {}
+        self._offered: dict[bytes, Service] = {}
+        self._by_type = self._offered
 
     def offer(self, service: Service) -> None:
         self.services.append(service)
-        self._by_type.update(dict.fromkeys(service.message_types(), service))
+        self._offered.update(dict.fromkeys(service.message_types(), service))
+
+    def restrict(self, is_restricted: bool) -> None:
+        """To the messages that cannot make a trade."""
+        self._by_type = {kind: self._offered[kind] for kind in _CANNOT_TRADE} if is_restricted else self._offered
 
     def logged_on(self, session: Session) -> None:
         for service in self.services:
@@ -38,12 +48,15 @@ class Floor(Application):
 
     def received(self, session: Session, message: Message) -> None:
         service = self._by_type.get(message.type)
-        if service is None:
+        if service is not None:
+            service.received(self.desks[session.user], message)
+            self.report()
+        elif message.type in self._offered:
+            text = "internal_error: the venue has fallen behind its timetable, and takes only cancels for now"
+            session.sender.business_reject(message, faults.OTHER, text)
+        else:
             text = "unsupported: the venue does not take this message type"
             session.sender.business_reject(message, faults.UNSUPPORTED_TYPE, text)
-            return
-        service.received(self.desks[session.user], message)
-        self.report()
 
     def disconnected(self, session: Session) -> None:
         for service in self.services:

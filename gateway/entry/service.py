@@ -50,6 +50,10 @@ class Service:
         """Asked before each commit."""
         return False
 
+    def works_for(self) -> list[str]:
+        """The users who are logged out if that work raises an error. Without them it has none."""
+        return []
+
     def work(self, congested: set[str]) -> bool:
         """Does a bounded slice of it, sparing the users who are behind with reading. True: more can be done at once."""
         return False

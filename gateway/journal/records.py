@@ -84,6 +84,16 @@ class Worked(Struct, array_like=True, tag=11):
     congested: list[str]
 
 
+class TickFailed(Struct, array_like=True, tag=12):
+    """What fell due raised an error, and was taken back as a failed frame is. It is tried again later."""
+
+
+class WorkFailed(Struct, array_like=True, tag=13):
+    """The same for a slice of the services' work, which is given up."""
+
+    users: list[str]  # whom it was for
+
+
 # Plain bytes are a frame from the step's user, with any password blanked.
 Input = (
     bytes
@@ -98,6 +108,8 @@ Input = (
     | Stopped
     | Commanded
     | Worked
+    | TickFailed
+    | WorkFailed
 )
 
 

@@ -130,6 +130,9 @@ class MemberServices(Service):
     def has_work(self) -> bool:
         return bool(self._answers.waiting)
 
+    def works_for(self) -> list[str]:
+        return list(self._answers.waiting)
+
     def work(self, congested: set[str]) -> bool:
         return self._answers.work(congested)
 

@@ -1,0 +1,76 @@
+"""An error in what the venue does by itself costs that work, and not the venue."""
+
+from datetime import date
+from unittest.mock import patch
+
+from gateway.entry.market.inquiry import Inquiry
+from gateway.entry.members.answers import SLICE, Answers
+from gateway.venue.calendar import listing
+from tests.support.fix import SYMBOL, order
+
+DAY = 86_400
+BEHIND = "35=j|58=internal_error: the venue has fallen behind"
+
+
+def broken_calendar():
+    """It raises after the day has turned and the day's orders have expired."""
+    return patch.object(listing, "_still_named", side_effect=RuntimeError)
+
+
+def test_while_the_timetable_fails_orders_can_be_cancelled_but_cannot_trade(rig):
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    alpha.ask("D", order("day", "buy", 1, 100), "150=0")
+    alpha.ask("D", order("gtc", "buy", 1, 99, "59=1|"), "150=0")
+    with broken_calendar():
+        rig.wait(DAY)
+        assert alpha.drain() == []
+        beta.ask("D", order("hit", "sell", 1, 100), BEHIND)
+        alpha.ask("F", f"11=c|41=gtc|55={SYMBOL}|54=1|60=20300613-10:00:00|", "150=4")
+        assert {batch.day for batch in rig.batches()} == {date(2030, 6, 12).toordinal()}
+    rig.wait(1)
+    alpha.expect("11=day|150=C")
+    beta.ask("D", order("hit", "sell", 1, 100), "150=0")
+    assert (alpha.drain(), beta.drain(), rig.engine.failed_inputs) == ([], [], 1)
+
+
+def test_a_failing_timetable_is_tried_ever_less_often_and_outlasts_a_restart(rig):
+    with broken_calendar():
+        rig.wait(DAY)
+        alpha = rig.log_on("ALPHA1", heartbeat=30)
+        for _ in range(30):
+            rig.wait(1)
+        assert rig.engine.failed_inputs == 4  # after 0, 1, 6 and 21 s
+        alpha.expect("35=0")
+        rig.restart()
+        beta = rig.log_on("BETA1")
+        beta.ask("D", order("o", "sell", 1, 100), BEHIND)
+    rig.wait(60)
+    beta.ask("D", order("o", "sell", 1, 100), "150=0")
+
+
+def test_failed_market_data_logs_out_only_those_who_asked_for_it(rig):
+    alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    beta.ask("V", f"262=m|263=1|264=0|265=1|267=1|269=0|146=1|55={SYMBOL}|", "35=W")
+    with patch.object(Inquiry, "start", side_effect=RuntimeError):
+        alpha.ask("D", order("o0", "buy", 1, 99), "150=0")
+        alpha.ask("D", order("o1", "buy", 2, 99), "150=0")
+    beta.expect("35=5|34=3|58=internal_error")
+    assert rig.engine.failed_inputs == 1
+    beta = rig.log_on("BETA1", 3)
+    beta.ask("V", f"262=m|263=1|264=0|265=1|267=1|269=0|146=1|55={SYMBOL}|", "35=W|271=3")
+
+
+def test_an_answer_whose_last_slice_is_taken_back_does_not_pass_for_whole(new_rig):
+    def work_and_raise(answers, congested, work=Answers.work):
+        work(answers, congested)
+        raise RuntimeError
+
+    rig = new_rig(more={"members.ALPHA": "throttle = 1000"})
+    alpha = rig.log_on("ALPHA1")
+    alpha.write(b"".join(alpha.encode("D", order(f"o{number}", "buy", 1, 99)) for number in range(SLICE)))
+    alpha.drain()
+    with patch.object(Answers, "work", work_and_raise):
+        alpha.send("AF", "584=all|585=7|")
+    *listed, last = alpha.drain()
+    assert 0 < len(listed) < SLICE
+    last.check(f"35=5|34={SLICE + len(listed) + 2}|58=internal_error")
