@@ -16,7 +16,7 @@ from gateway.venue import events, refusal
 from gateway.venue.order import Order
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import UNSUPPORTED, Refusal
-from gateway.venue.requests import Request
+from gateway.venue.requests import Claim, Request
 
 MAX_ENTRIES: Final = 1000
 
@@ -74,10 +74,18 @@ def read_entries(message: Message) -> list[Entry]:
     return entries
 
 
-def read_quote(message: Message, entry: Entry, claims: ClaimReader) -> tuple[Request, Request]:
-    """The bid and the offer. If they cannot be read, the bid has the refusal."""
-    bid, offer = (Request(events.NEW, entry.id, entry.symbol, claims.unstated) for _ in range(2))
-    bid.buys = True
+def read_quotes(message: Message, entries: list[Entry], claims: ClaimReader) -> list[tuple[Request, Request]]:
+    """Each one's bid and offer. If they cannot be read, the bid has the refusal."""
+    try:
+        claim, problem = claims.read(message), None  # only once, as it goes through the whole message
+    except Refusal as unreadable:
+        claim, problem = claims.unstated, Refusal(unreadable.code, unreadable.text)
+    return [_read_quote(message, entry, claim, problem) for entry in entries]
+
+
+def _read_quote(message: Message, entry: Entry, claim: Claim, problem: Refusal | None) -> tuple[Request, Request]:
+    bid, offer = (Request(events.NEW, entry.id, entry.symbol, claim) for _ in range(2))
+    bid.buys, bid.refusal = True, problem
     try:
         _refuse_unsupported(message, entry)
         _read_side(message, entry, bid, tags.BID_PX, tags.BID_SIZE, tags.DEF_BID_SIZE)
@@ -88,7 +96,6 @@ def read_quote(message: Message, entry: Entry, claims: ClaimReader) -> tuple[Req
             request.account = message.text(tags.ACCOUNT)
             request.currency = _text(message, entry, tags.CURRENCY)
             request.route = return_route(message)
-            request.claim = claims.read(message)
     except Refusal as unreadable:
         bid.refusal = Refusal(unreadable.code, unreadable.text)
     return bid, offer

@@ -5,7 +5,7 @@ from typing import Final, final
 
 from gateway.entry import quote_messages
 from gateway.entry.floor import Floor
-from gateway.entry.quote_messages import ACCEPTED, Entry, read_entries, read_quote
+from gateway.entry.quote_messages import ACCEPTED, Entry, read_entries, read_quotes
 from gateway.entry.service import Desk, Service
 from gateway.fix import tags
 from gateway.fix.message import Message
@@ -56,8 +56,7 @@ class Quotes(Service):
     def _quote(self, desk: Desk, message: Message, trader: Trader) -> None:
         refused: list[tuple[Entry, Refusal]] = []
         entries = read_entries(message)
-        for entry in entries:
-            bid, offer = read_quote(message, entry, desk.claims)
+        for entry, (bid, offer) in zip(entries, read_quotes(message, entries, desk.claims), strict=True):
             if (problem := quotes.quote(self._floor.venue, trader, bid, offer)) is not None:
                 refused.append((entry, problem))
         if message.type == tags.QUOTE and refused:

@@ -72,6 +72,9 @@ class Recorder:
         self.trades.add(trade)
         if not trade.publish_at:
             listing.statistics.count(trade.price, trade.quantity, trade.kind)
+        if trade.match:
+            for each, _ in self.trades.in_spreads(trade):
+                self.directory.listings[each.symbol].statistics.count(each.price, each.quantity, each.kind)
         for department in self.departments:
             department.traded(trade, listing)
 
@@ -104,16 +107,19 @@ class Recorder:
 
     def _strike_out(self, trade: Trade) -> None:
         """A wrong price must not stay the day's high, or the reference of the next auction."""
-        trades, listing = self.trades, self.directory.listings.get(trade.symbol)
+        trades, listings = self.trades, self.directory.listings
         if trade.id not in trades.ids():
             return
         trades.busted.add(trade.id)
-        if listing is not None:
-            listing.statistics.clear()
-            listing.statistics.has_ever_traded = False
-            for trade_id in trades.ids():
-                other = trades.get(trade_id)
-                if other is None or other.symbol != trade.symbol or other.publish_at > self.time:
-                    continue
-                if trade_id not in trades.busted:
-                    listing.statistics.count(other.price, other.quantity, other.kind)
+        symbols = (trade.symbol, trade.buyer.terms.symbol, trade.seller.terms.symbol)
+        struck = {symbol: listings[symbol].statistics for symbol in symbols if symbol in listings}
+        for statistics in struck.values():
+            statistics.clear()
+            statistics.has_ever_traded = False
+        for trade_id in trades.ids():
+            other = trades.get(trade_id)
+            if other is None or other.publish_at > self.time or trade_id in trades.busted:
+                continue
+            for each in [other, *[spread for spread, _ in trades.in_spreads(other)]]:
+                if each.symbol in struck:
+                    struck[each.symbol].count(each.price, each.quantity, each.kind)

@@ -51,9 +51,9 @@ class SpentIds:
         return self._get(order_id) % _STATUSES
 
     def figures_of(self, order_id: i64) -> tuple[int, int, int]:
-        """Quantity, filled and turnover; all 0 if it never traded."""
+        """Quantity, filled and turnover."""
         end = self._get(order_id) // _STATUSES
-        return (self._figures[end - 3], self._figures[end - 2], self._figures[end - 1]) if end else (0, 0, 0)
+        return (self._figures[end - 3], self._figures[end - 2], self._figures[end - 1]) if end > 0 else (-end, 0, 0)
 
     def spend(self, client_order_id: str, order_id: i64) -> None:
         self._put(_fingerprint(client_order_id), order_id)
@@ -62,6 +62,8 @@ class SpentIds:
         if filled:
             self._figures.extend((quantity, filled, turnover))
             status += len(self._figures) * _STATUSES
+        else:
+            status -= quantity * _STATUSES  # the only figure that it has needs no room of its own
         self._put(order_id, status)
 
     def dump(self) -> tuple[bytes, bytes]:

@@ -5,9 +5,10 @@ from typing import Any, Final, final
 
 from librt.strings import BytesWriter, read_i64_le, write_i64_le
 from msgspec import msgpack
+from msgspec.structs import replace
 from mypy_extensions import i64
 
-from gateway.venue.events import Terms, Trade, TradeSide
+from gateway.venue.events import CONTINUOUS, UNCROSSING, Terms, Trade, TradeSide
 from gateway.venue.kept import TradesKept
 
 _encode: Final = msgpack.Encoder().encode
@@ -48,6 +49,21 @@ class TradeLog:
         buyer, seller = self._unpack(bought), self._unpack(sold)
         symbol = symbol or buyer.terms.symbol
         return Trade(trade_id, time, symbol, price, quantity, kind, buyer, seller, match, publish_at)
+
+    def in_spreads(self, leg: Trade) -> list[tuple[Trade, str]]:
+        """What the spreads' own books have traded, of which this is the later leg. Each comes with its legs' ids."""
+        found: list[tuple[Trade, str]] = []
+        spreads = (leg.buyer.terms.symbol, leg.seller.terms.symbol)
+        for trade_id in range(leg.match, leg.id if leg.match and not leg.publish_at else 0):
+            other = self.get(trade_id)
+            for first, second in [] if other is None else [(other, leg), (leg, other)]:
+                symbol = f"{first.symbol}/{second.symbol}"
+                if symbol in spreads:
+                    is_auction = spreads[0] == spreads[1] and not leg.buyer.is_aggressor and not leg.seller.is_aggressor
+                    kind = UNCROSSING if is_auction else CONTINUOUS
+                    trade = replace(first, symbol=symbol, price=first.price - second.price, kind=kind)
+                    found.append((trade, f"{first.id}/{second.id}"))
+        return found
 
     def dump(self) -> TradesKept:
         ends = BytesWriter()

@@ -142,6 +142,8 @@ class Venue:
         self.amend(order, request, terms, loses_place)
         if loses_place and order.is_live:
             self.matcher.place(order, request.validity)
+        elif order.minimum:  # a smaller size may fit an order that it crosses
+            self.matcher.retry(order.listing)
 
     def _cancel(self, order: Order, request: Request) -> None:
         if not order.listing.is_continuous or order.listing.is_binding:

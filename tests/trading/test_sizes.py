@@ -151,3 +151,19 @@ def test_aggressions_agree_with_a_naive_queue(open_market, allocation):
                 offers += [offer] * (offer[2] > 0)
         assert fills(seller) == expected
         buyer.drain()
+
+
+@pytest.mark.parametrize("volatility", ["", "volatility = { range = 4, seconds = 3 }"])
+def test_an_order_that_is_too_large_to_trade_with_starts_no_auction(new_rig, tmp_path, volatility):
+    rig = derivatives(new_rig, [MARCH], volatility, permissive_rulebook(tmp_path))
+    member = rig.log_on("ALPHA1")
+    enter(member, "sell", 9, 100, "18=G|")
+    enter(member, "buy", 2)
+    assert (member.drain(), rig.engine.core.venue.directory.listings[MARCH].phase) == ([], "trading")
+
+
+def test_an_all_or_none_order_trades_once_it_is_cut_to_fit(open_market):
+    _, seller, buyer = open_market()
+    offer, bid = enter(seller, "sell", 7, 100, "18=G|"), enter(buyer, "buy", 5, 100, "18=G|")
+    seller.ask("G", replace(offer, "cut", "sell", 5, 100, "18=G|", MARCH), "150=5")
+    assert fills(buyer) == [(bid, 5, 100)]

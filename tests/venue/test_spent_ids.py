@@ -38,4 +38,4 @@ def test_it_keeps_everything_when_one_table_becomes_many():
     for each in (spent, loaded):
         assert each.count == len(ids)
         assert all(each.status_of(order_id) == 3 + order_id % 3 for order_id in ids)
-        assert [each.figures_of(order_id) for order_id in (1, 2, 29_999)] == [(9, 1, -1), (0, 0, 0), (9, 1, -29_999)]
+        assert [each.figures_of(order_id) for order_id in (1, 2, 29_999)] == [(9, 1, -1), (9, 0, 0), (9, 1, -29_999)]

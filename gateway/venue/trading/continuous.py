@@ -32,7 +32,9 @@ def match(order: Order, listener: TradeListener) -> bool:
     limit = min(wanted, high) if order.buys else max(wanted, low)
     if has_market_orders and not _serve_market_orders(order, limit, low <= wanted <= high, listener):
         return False
-    return match_through(order, limit, listener) and order.remaining > 0 and would_trade(listing, order.buys, wanted)
+    if not match_through(order, limit, listener) or not order.remaining:
+        return False
+    return would_trade(listing, order.buys, wanted) and not would_trade(listing, order.buys, limit)
 
 
 def match_through(order: Order, limit: i64, listener: TradeListener) -> bool:

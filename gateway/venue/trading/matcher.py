@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Callable
-from typing import final
+from typing import Final, final
 
 from msgspec.structs import replace
 
@@ -15,6 +15,8 @@ from gateway.venue.trading import continuous
 from gateway.venue.trading.fills import Fills
 from gateway.venue.trading.rehearsal import would_fill
 from matching import auction
+
+MAX_RETRIED: Final = 50  # each try may pass over every order that crosses
 
 
 @final
@@ -36,6 +38,7 @@ class Matcher:
         if listing.is_continuous and not listing.needs_aggression and not listing.is_discretionary:
             while any(self._try_again(order) for order in _crossing(listing)):
                 pass
+            self._convert_stops()
 
     def pair(self, buyer: Order, seller: Order, price: int, quantity: int) -> None:
         """A trade that an operator or a department has decided on, and has checked against both orders."""
@@ -65,8 +68,6 @@ class Matcher:
     def resume(self, listings: list[Listing]) -> None:
         """Books that opened one by one can still cross each other. Every such path has a spread in it."""
         for listing in listings:
-            if listing.is_selective():
-                self.retry(listing)
             for ladder in [listing.book.bids, listing.book.asks] if listing.network and listing.legs else []:
                 while listing.is_continuous and (level := ladder.best()) is not None:
                     order = level.first
@@ -74,6 +75,9 @@ class Matcher:
                     continuous.match_through(order, order.price, self._fills)
                     if order.is_live:
                         break
+        for listing in listings:
+            if listing.is_selective():
+                self.retry(listing)
         self._convert_stops()
 
     def _trade_and_rest(self, order: Order, validity: str) -> None:
@@ -128,4 +132,8 @@ def _crossing(listing: Listing) -> list[Order]:
                 while isinstance(order, Order):
                     found[order.priority] = order
                     order = order.behind
-    return [found[priority] for priority in sorted(found, reverse=True)]
+    unlike: dict[tuple[Terms, int, int], Order] = {}  # orders that are alike fare alike
+    for priority in sorted(found, reverse=True):
+        each = found[priority]
+        unlike.setdefault((each.terms, each.price, each.remaining), each)
+    return list(unlike.values())[:MAX_RETRIED]

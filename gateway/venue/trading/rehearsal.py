@@ -75,7 +75,7 @@ class _Rehearsal(TradeListener):
     def undo(self) -> None:
         for order in self._before:
             order.leave_book()
-        for order, before in self._before.items():
+        for order, before in reversed(list(self._before.items())):  # so that each goes in at the front of its queue
             order.price, order.priority = before.price, before.priority
             order.remaining, order.reserve = before.remaining, before.reserve
             if before.rests:
