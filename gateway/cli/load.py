@@ -74,9 +74,11 @@ def load(
     with ExitStack() as stack:
         if connect is None:
             symbol = symbol or some_month(DEFAULT_RULEBOOK, datetime.now(UTC))
+            click.echo(f"The throwaway venue runs {process.BUILD}", err=True)
             host = stack.enter_context(closing(Host()))
             venue = stack.enter_context(host.venue(_plan(sessions or 10, fix, symbol, price)))
             logins, place = [venue.login(user) for user in venue.plan.users], "a throwaway venue"
+            place += "" if process.IS_COMPILED else " (interpreted)"
         else:
             logins = [Login(*connect, comp_id, user, fix, password_of(user), tls) for user in users]
             place = f"{connect[0]}:{connect[1]}"

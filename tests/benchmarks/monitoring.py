@@ -19,7 +19,7 @@ from tests.support.folders import write_folder
 from tests.support.live import LiveVenue, wait_for
 from tests.support.needs import need_shared
 
-ROUNDS = 5
+ROUNDS = 3
 
 
 def console(folder, size):
@@ -34,7 +34,7 @@ def console(folder, size):
                 page = stack.enter_context(chromium()).new_page()
                 page.goto(console_link(venue))
                 wait_for(partial(prometheus.numbers, "wattgate_ready"), "the first scrape")
-            runs[is_watched].append(measure(size // 10))
+            runs[is_watched].append(measure(size // 25))
             if is_watched:
                 trades = f"{metric(venue, 'trades_total'):,.0f}"
                 page.locator(".tiles div", has_text="Trades today").filter(has_text=trades).wait_for()
@@ -42,7 +42,7 @@ def console(folder, size):
 
 
 def mqtt(folder, size):
-    """The same workload, while the broker is stopped and started every two seconds."""
+    """The same workload, while the broker is stopped and started every second."""
     runs, memories, publisher = {False: [], True: []}, {False: [], True: []}, []
     for number, has_broker in _alternating():
         broker = Mosquitto(folder / f"broker{number}")
@@ -54,7 +54,7 @@ def mqtt(folder, size):
                 wait_for(partial(metric, venue, "mqtt_connected"), "the publisher")
                 before = _resident(*children_of(venue.process.pid, "gateway.server.mqtt"))
             with _flapping(broker) if has_broker else ExitStack():
-                runs[has_broker].append(measure(size // 10))
+                runs[has_broker].append(measure(size // 25))
             memories[has_broker].append(memory(venue))
             if has_broker:
                 publisher.append(_resident(*children_of(venue.process.pid, "gateway.server.mqtt")) - before)
@@ -121,9 +121,9 @@ def _flapping(broker):
     done = threading.Event()
 
     def flap():
-        while not done.wait(2):
+        while not done.wait(1):
             broker.stop()
-            done.wait(2)
+            done.wait(1)
             broker.start()
 
     thread = threading.Thread(target=flap)

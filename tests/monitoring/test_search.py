@@ -9,7 +9,7 @@ from gateway.journal.reading import JournalReader
 from gateway.server.console import archivist, index, search
 from gateway.server.console.archive import Question
 from gateway.server.console.index import Index
-from gateway.venue.supervision.commands import Allow, Kill, SetLimits, SetPhase
+from gateway.venue.supervision.commands import Allow, EnterOrder, Kill, SetLimits, SetPhase
 from tests.support.fix import SYMBOL, cancel, order, replace
 from tests.support.folders import PASSWORD, POWER
 
@@ -217,6 +217,14 @@ def test_the_audit_trail_says_who_did_what_and_why_page_by_page(rig, monkeypatch
     while pages[-1]["older"]:
         pages.append(ask(rig, "audit", before=str(pages[-1]["older"])))
     assert [entry for page in pages for entry in page["entries"]] == entries
+
+
+def test_an_order_on_behalf_names_the_operator_and_met_no_throttle(rig):
+    rig.command(EnterOrder("ALPHA1", SYMBOL, True, 1, 100 * MILLION), "anna", "its line is down")
+    (step,) = story(rig, order="1")["steps"]
+    assert step["title"] == "Accepted, by anna on the member's behalf"
+    assert step["text"] == "Buy 1 at 100.00, DAY. (by anna: its line is down)"
+    assert controls(step)["Throttle"][0] == "waived"
 
 
 def test_an_index_that_is_damaged_or_of_another_journal_is_made_anew(new_rig):

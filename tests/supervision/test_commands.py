@@ -52,6 +52,13 @@ def test_a_halt_stops_its_target_alone_and_cancels_still_work(new_rig, target, h
     assert rig.log_on("BETA1").drain() == []
 
 
+def test_a_halt_that_is_repeated_is_no_news(rig):
+    member = rig.log_on("ALPHA1")
+    for notice in ("", "", "Until noon."):
+        rig.command(do.SetPhase("power", "halt", notice=notice))
+    assert [each[58].endswith("Until noon.") for each in member.drain()] == [False, True]
+
+
 def test_a_contracts_own_halt_outlasts_its_markets(rig):
     rig.command(do.SetPhase(SYMBOL, "halt"))
     assert SYMBOL in refusal_of(rig, do.Resume("power")).text

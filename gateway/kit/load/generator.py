@@ -24,6 +24,7 @@ MAX_UNANSWERED = 200_000
 MAX_INTERVALS = 200  # of the time line
 _BURST = 200  # requests, before the answers get a turn
 _LOGONS_AT_ONCE = 8
+_UNREAD = (b"3\x01", b"j\x01")  # the venue's answers that name no ClOrdID
 _TEXT = re.compile(rb"\x0158=([^\x01:]{0,80})")
 
 # Each session enters a bid, replaces it, cancels it, offers and buys. So the book stays as it was.
@@ -196,9 +197,10 @@ class _Line:
             result.failure = f"the venue disconnected {self._login.user}: {_reason(last if b'35=5' in last else b'')}"
 
     def _hear(self, frame: bytes, now: float) -> None:
-        is_unread = b"\x0135=3\x01" in frame or b"\x0135=j\x01" in frame
-        if is_unread or b"\x0111=%b-%d\x01" % (self._run.prefix, self._awaited) in frame:
-            if is_unread or b"\x01150=8\x01" in frame or b"\x0135=9\x01" in frame:
+        at = frame.find(b"\x0135=") + 4
+        kind = frame[at : at + 2]
+        if kind in _UNREAD or frame.find(b"\x0111=%b-%d\x01" % (self._run.prefix, self._awaited)) >= 0:
+            if kind != b"8\x01" or frame.find(b"\x01150=8\x01") >= 0:
                 rejects, reason = self._run.result.rejects, _reason(frame)
                 rejects[reason if reason in rejects or len(rejects) < 20 else "others"] += 1
             self._run.answered(self._awaited, now)

@@ -1,7 +1,7 @@
 """Latencies in constant memory, rounded up by at most 1%."""
 
 import math
-from collections import Counter
+from collections import defaultdict
 
 _STEPS = 1 / math.log(1.01)
 _LEAST = 1e-6
@@ -11,12 +11,13 @@ class Histogram:
     def __init__(self) -> None:
         self.count = 0
         self._longest = 0.0
-        self._buckets: Counter[int] = Counter()
+        self._buckets: defaultdict[int, int] = defaultdict(int)
 
     def add(self, seconds: float) -> None:
         self.count += 1
-        self._longest = max(self._longest, seconds)
-        self._buckets[math.ceil(math.log(max(seconds, _LEAST)) * _STEPS)] += 1
+        if seconds > self._longest:
+            self._longest = seconds
+        self._buckets[math.ceil(math.log(seconds if seconds > _LEAST else _LEAST) * _STEPS)] += 1
 
     def percentile(self, percent: float) -> float:
         """The nearest rank. NaN if there is none."""

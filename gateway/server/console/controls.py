@@ -32,6 +32,8 @@ def of_accepted(event: OrderEvent, contract: ContractLimits, member: MemberLimit
     )
     checks = _checks(asked, contract, member)
     controls = [Control(name, "waived" if holds is False else "passed", text) for name, _, text, holds in checks]
+    if event.agent:
+        controls[0] = Control("Throttle", "waived", "an operator's request is not counted")
     if event.note.startswith(_WARNING):
         return [*controls, Control("Price warning", "warned", event.note.removeprefix(_WARNING))]
     return [*controls, *_no_warning(contract)]

@@ -143,7 +143,9 @@ def _step_of(moment: Moment, index: Index, order_id: int) -> Row:
     reports = _reports(batch, terms.user, [event.number, *(leg.number for leg in (fill.legs if fill else ()))])
     contract, member = limits(terms.symbol, terms.member) if event.kind in _CHECKED else (None, MemberLimits())
     met = [] if contract is None else controls.of_accepted(event, contract, member)
-    told = _step(step, _KINDS[event.kind], _news(event, step), [*(_received(step) if is_asked else ()), *reports], met)
+    title, tone = _KINDS[event.kind]
+    title += f", by {event.agent} on the member's behalf" if event.agent else ""
+    told = _step(step, (title, tone), _news(event, step), [*(_received(step) if is_asked else ()), *reports], met)
     return told | {"trade": fill and str(fill.trade_id)}
 
 

@@ -40,13 +40,14 @@ def set_phase(venue: Venue, command: SetPhase) -> None:
     if command.withholds and phase != HALT:
         raise Refusal(UNSUPPORTED, "only a halt withholds orders")
     was_halted = any(target.timetable.forced == HALT for target in targets)
+    is_news = command.withholds or command.notice or any(target.timetable.forced != HALT for target in targets)
     for target in targets:
         # Forcing what would hold anyway would outlast its cause.
         is_natural = phase == SCHEDULED or (phase != HALT and phase == target.phase_if_not_forced())
         venue.phases.force(target.segment, "" if is_natural else phase, target.listing)
-    if phase == HALT:
+    if phase == HALT and is_news:
         _halted(venue, command, targets)
-    elif was_halted:
+    elif phase != HALT and was_halted:
         _resumed(venue, command.target, targets, command.notice)
 
 
