@@ -31,7 +31,7 @@ class Busts:
         self.struck_orders: dict[int, OrderEvent] = {}  # those that lost a fill after they had ended
         self.objections: dict[int, Objection] = {}
 
-    def bust(self, command: Bust, by: str) -> None:
+    def bust(self, command: Bust, by: str, note: str = "") -> None:
         venue = self._venue
         self._check_stands(command.trade_id)
         named = next(trade for trade in command.trades if trade.id == command.trade_id)
@@ -40,7 +40,7 @@ class Busts:
             raise Refusal(NO_OBVIOUS_ERROR, f"{finding.working}. --force busts on the exchange's own authority")
         orders = self._without_fills(command)
         venue.publish(BustDecided(named.id, finding.is_obvious_error, finding.working))
-        note = (
+        note = note or (
             "obvious_error: the trade is cancelled"
             if finding.is_obvious_error
             else "cancelled_by_exchange: the trade is void"
