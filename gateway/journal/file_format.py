@@ -15,6 +15,7 @@ RECORD_MARK = b"\xf7WGR"
 _FILE_HEADER = struct.Struct("<12sI")  # kind, version
 _RECORD_FIELDS = struct.Struct("<4sQII")  # mark, number, payload length, payload checksum
 _CHECKSUM = struct.Struct("<I")  # follows each of them
+_unpack_record_header = struct.Struct(_RECORD_FIELDS.format + "I").unpack
 
 FILE_HEADER_SIZE = _FILE_HEADER.size + _CHECKSUM.size
 RECORD_HEADER_SIZE = _RECORD_FIELDS.size + _CHECKSUM.size
@@ -51,19 +52,18 @@ def record_header(number: int, payload: bytes) -> bytes:
 
 
 def parse_record_header(data: bytes) -> RecordHeader | None:
-    fields = _without_checksum(data, _RECORD_FIELDS.size)
-    if fields is None or not fields.startswith(RECORD_MARK):
-        return None
-    return RecordHeader(*_RECORD_FIELDS.unpack(fields)[1:])
+    fields = _header_fields(data)
+    return None if fields is None else RecordHeader(*fields)
 
 
 def read_record(file: BinaryIO, file_size: int) -> tuple[int, bytes] | None:
     """The number and payload of the record at the file's position, if a whole one is there."""
-    header = parse_record_header(file.read(RECORD_HEADER_SIZE))
-    if header is None or header.length > file_size:
+    fields = _header_fields(file.read(RECORD_HEADER_SIZE))
+    if fields is None or fields[1] > file_size:
         return None
-    payload = file.read(header.length)
-    return (header.number, payload) if len(payload) == header.length and crc32(payload) == header.checksum else None
+    number, length, checksum = fields
+    payload = file.read(length)
+    return (number, payload) if len(payload) == length and crc32(payload) == checksum else None
 
 
 def sync_path(path: Path) -> None:
@@ -72,6 +72,14 @@ def sync_path(path: Path) -> None:
         os.fsync(descriptor)
     finally:
         os.close(descriptor)
+
+
+def _header_fields(data: bytes) -> tuple[int, int, int] | None:
+    """A quiet venue writes a record for each order, so this is much of the cost of reading its journal."""
+    if len(data) != RECORD_HEADER_SIZE:
+        return None
+    mark, number, length, checksum, own_checksum = _unpack_record_header(data)
+    return (number, length, checksum) if mark == RECORD_MARK and crc32(data[:-4]) == own_checksum else None
 
 
 def _with_checksum(fields: bytes) -> bytes:

@@ -147,16 +147,19 @@ class SegmentReader:
         with path.open("rb", buffering=_CHUNK) as file:
             file_format.check_file_header(file, path, KIND)
             file.seek(offset)
-            size = _size(file)
-            while not is_sealed and (record := file_format.read_record(file, size) or self._reread(segment, offset)):
+            size, base = _size(file), position_of(segment, 0)
+            while not is_sealed:
+                if (record := file_format.read_record(file, size)) is None:
+                    if (record := self._reread(segment, offset)) is None:
+                        break
+                    file.seek(offset + RECORD_HEADER_SIZE + len(record[1]))
                 number, payload = record
                 if expected and number != expected:
                     raise damage(path, offset, f"record {number} stands where record {expected} belongs")
                 if payload:
-                    yield position_of(segment, offset), payload
+                    yield base + offset, payload
                 start, offset = offset, offset + RECORD_HEADER_SIZE + len(payload)
                 last_record, expected, is_sealed = (segment, start, offset), number + 1, not payload
-                file.seek(offset)
             torn_bytes = _used_size(file, offset) - offset
         if is_sealed and torn_bytes:
             raise damage(path, offset, "there are bytes after the segment's last record")
