@@ -1,6 +1,8 @@
-"""Reports on a day of many events, beside a venue that goes on trading."""
+"""Reports on a day of many events, beside a venue that goes on trading. A million needs 3 GB in $TMPDIR."""
 
 import itertools
+import random
+import shutil
 import statistics
 import subprocess
 import time
@@ -8,39 +10,78 @@ from contextlib import closing
 from pathlib import Path
 
 from gateway.journal.journal import open_files
-from gateway.journal.reading import JournalReader
-from gateway.journal.records import Batch
+from gateway.journal.records import Batch, Step
+from gateway.venue.events import OrderEvent, Rejection, Trade
+from tests.benchmarks import load
 from tests.benchmarks.figures import below, serving
-from tests.benchmarks.load import UNTHROTTLED, Member, cancel, cross, rest
-from tests.support.folders import write_folder
+from tests.benchmarks.load import UNTHROTTLED, Member
+from tests.support.fix import SYMBOL, cancel, order
+from tests.support.folders import LEIS, OTHER_SYMBOL, write_folder
 from tests.support.live import ENVIRONMENT, WATTGATE
+from tests.support.rig import Rig
+
+SAMPLE_ORDERS = 5000
+CLIENTS = 50  # of each member
 
 
 def reports(folder, size):
-    rounds = size // 7
+    sample = _Sample(folder / "sample")
+    times = -(-size // sample.events)
+    day, events = sample.repeated(folder / "day", times, keeps_messages=True), times * sample.events
+    seconds, megabytes = _measure(day, events + 1, "orders")
+    yield below(f"Order records, {events:,} events", seconds, 30, "s")
+    yield below("  memory", megabytes, 200, "MB")
+    others = [(events + 5, "orders", "--xml"), (times * sample.trades + 1, "trades"), (3, "otr"), (None, "positions")]
+    for lines, *words in others:
+        taken, memory = _measure(day, lines, *words)
+        yield below(f"report {' '.join(words)}", taken, 30, "s", f", {memory:.0f} MB")
     with serving(folder / "live") as venue:
-        member = Member(venue.port, "ALPHA1")
-        member.run(_mix(rounds), accepted=4 * rounds, cancelled=rounds, fills=2 * rounds)
-        events = 7 * rounds
-        seconds, megabytes = _measure(venue.folder, events + 1, "orders")
-        yield below(f"Order records, {events:,} events", seconds, 30, "s")
-        yield below("  memory", megabytes, 200, "MB")
-        for lines, *words in ((events + 5, "orders", "--xml"), (rounds + 1, "trades"), (2, "otr"), (1, "positions")):
-            taken, memory = _measure(venue.folder, lines, *words)
-            yield below(f"report {' '.join(words)}", taken, 30, "s", f", {memory:.0f} MB")
-        _repeat(venue.folder, write_folder(folder / "long", more=UNTHROTTLED), times=10)
-        alone, beside = _round_trips(venue, member, 5 * rounds)
-        detail = f" ({beside * 1e6:.0f} and {alone * 1e6:.0f} µs)"
-        yield below("Median round trip during a report, to without", beside / alone, 1.5, "x", detail)
-    longer, more = _measure(folder / "long", 10 * events + 1, "orders")
-    yield below("Order records, time for 10 x the events", longer / seconds, 11, "x", f" ({longer:.0f} s)")
-    yield below("  memory, to that of the smaller day", more / megabytes, 1.2, "x", f" ({more:.0f} MB)")
+        alone, beside = _round_trips(day, Member(venue.port, "ALPHA1"))
+    detail = f" ({beside * 1e6:.0f} and {alone * 1e6:.0f} µs)"
+    yield below("Median round trip during a report, to without", beside / alone, 1.5, "x", detail)
+    (short, less), (long, more) = (
+        _measure(sample.repeated(day, factor * times, keeps_messages=False), factor * events + 1, "orders")
+        for factor in (1, 10)
+    )
+    yield below("Order records, time for 10 x the events", long / short, 11, "x", f" ({long:.0f} s)")
+    yield below("  memory, to that of the smaller day", more / less, 1.2, "x", f" ({more:.0f} MB)")
 
 
-def _mix(rounds):
-    """Seven order events a round: one order stays, one is placed and cancelled, and two trade."""
-    for at in range(0, 5 * rounds, 5):
-        yield from (rest(at), rest(at + 1), cancel(at + 1), cross(at + 2, False), cross(at + 3, True))
+class _Sample:
+    """Two members trade for their clients. Each request is a batch of its own, which is the slowest to read."""
+
+    def __init__(self, folder):
+        codes = [f"{member},C{n},entity,{LEIS[member]},2020-01-01," for member in LEIS for n in range(CLIENTS)]
+        rig, chance = Rig(write_folder(folder, more=UNTHROTTLED, codes=codes)), random.Random(1)
+        peers = [rig.log_on("ALPHA1"), rig.log_on("BETA1")]
+        for number in range(SAMPLE_ORDERS):
+            rig.time += chance.randrange(10**7)
+            sells, symbol = number % 2, chance.choice((SYMBOL, OTHER_SYMBOL))
+            side, price = ("buy", "sell")[sells], 100 + (1 if sells else -1) * chance.randint(-30, 100) / 100
+            client = f"453=1|448=C{chance.randrange(CLIENTS)}|447=P|452=3|"
+            peers[sells].send("D", order(f"o{number}", side, chance.randint(1, 9), f"{price:.2f}", client, symbol))
+            if number % 3 == 0:
+                peers[sells].send("F", cancel(f"o{number}", f"c{number}", side, symbol))
+        rig.kill()
+        self.folder, self.batches = folder, rig.batches()
+        happened = [type(event) for event in rig.events()]
+        self.events, self.trades = happened.count(OrderEvent) + happened.count(Rejection), happened.count(Trade)
+        assert self.trades > SAMPLE_ORDERS // 10
+
+    def repeated(self, target, times, keeps_messages):
+        """A folder whose day has the same requests many times over. Without their FIX messages it spares the disk."""
+        shutil.rmtree(target, ignore_errors=True)
+        shutil.copytree(self.folder, target, ignore=shutil.ignore_patterns("data"))
+        requests = [batch for batch in self.batches if all(isinstance(step.input, bytes) for step in batch.steps)]
+        if not keeps_messages:
+            requests = [
+                Batch([], [Step(it.time, 0, "", b"", it.events) for it in batch.steps], batch.day, batch.last_trade)
+                for batch in requests
+            ]
+        with closing(open_files(target / "data", False, 64 << 20, 1 << 60)) as journal:
+            for batch in itertools.chain(self.batches, *[requests] * (times - 1)):
+                journal.append(batch)
+        return target
 
 
 def _start(folder, output, *words):
@@ -48,13 +89,15 @@ def _start(folder, output, *words):
 
 
 def _measure(folder, lines, *words):
-    """Seconds, and peak megabytes."""
+    """Seconds, and peak megabytes. Without a number of lines, any row will do."""
     started, counted, peak = time.perf_counter(), 0, 0
     with _start(folder, subprocess.PIPE, *words) as process:
         while some := process.stdout.read1(1 << 20):
             counted += some.count(b"\n")
             peak = max(peak, _peak_kilobytes(process.pid))
-    assert (process.returncode, counted) == (0, lines), f"report {words}: {counted} lines, not {lines}"
+    assert (process.returncode, counted) == (0, lines or max(counted, 2)), (
+        f"report {words}: {counted} lines, not {lines}"
+    )
     return time.perf_counter() - started, peak / 1000
 
 
@@ -64,28 +107,17 @@ def _peak_kilobytes(pid):
         return next((int(line.split()[1]) for line in status if line.startswith("VmHWM")), 0)
 
 
-def _repeat(source, target, times):
-    """A journal with the same order events many times over, less their FIX messages, to spare the disk."""
-    with closing(open_files(target / "data", False, 64 << 20, 1 << 60)) as journal:
-        for turn in range(times):
-            for _, batch in JournalReader(source / "data").batches():
-                steps = [step for step in batch.steps if not turn or isinstance(step.input, bytes)]
-                for step in steps:
-                    step.input = b"" if isinstance(step.input, bytes) else step.input
-                journal.append(Batch([], steps, batch.day, batch.last_trade))
-
-
-def _round_trips(venue, member, first):
+def _round_trips(day, member):
     """The medians without a report, and from the start of one to its end."""
-    numbers = itertools.count(first)
+    numbers = itertools.count()
 
     def round_trip():
         at, began = next(numbers), time.perf_counter()
-        member.run([rest(at), cancel(at)], accepted=1, cancelled=1)
+        member.run([load.rest(at), load.cancel(at)], accepted=1, cancelled=1)
         return time.perf_counter() - began
 
     alone, beside = [round_trip() for _ in range(1000)], []
-    with _start(venue.folder, subprocess.DEVNULL, "orders") as report:
+    with _start(day, subprocess.DEVNULL, "orders") as report:
         while report.poll() is None:
             beside.append(round_trip())
     assert report.returncode == 0
