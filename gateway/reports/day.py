@@ -14,6 +14,7 @@ from gateway.reports.parties import Parties
 from gateway.reports.parts import Journal, JournalPart, Part, Progress
 from gateway.reports.skim import Kinds, Moment, events_of
 from gateway.venue.calendar.symbols import find_contract
+from gateway.venue.clearing.events import TradeRebooked
 from gateway.venue.settings import Contract, Market, Member, Settings, ShortCode
 
 
@@ -46,6 +47,12 @@ class Day:
     def busts(self) -> dict[int, int]:
         """When each busted trade was busted, on this day or later."""
         return {key: time for part in self.parts for key, time in (part.notes.busts | part.late_busts).items()}
+
+    @cached_property
+    def rebooked(self) -> dict[tuple[int, bool], TradeRebooked]:
+        """Where sides of trades stand that were given up or adjusted, on this day or shortly before."""
+        earlier = {(each.trade_id, each.buys): each for opened in self.openings for each in opened.rebooked}
+        return earlier | {key: each for part in self.parts for key, each in part.notes.rebooked.items()}
 
     @cached_property
     def _markets(self) -> tuple[Market, ...]:

@@ -2,10 +2,9 @@
 
 from collections.abc import Callable, Iterator
 from datetime import date
-from functools import lru_cache
-from typing import Generic, TypeVar, cast
+from typing import Generic, TypeVar
 
-from msgspec import Raw, Struct, msgpack
+from msgspec import Struct, msgpack
 
 from gateway.reports.day import Day
 from gateway.reports.formats import show_time
@@ -14,6 +13,7 @@ from gateway.reports.skim import left_packed
 from gateway.venue import events
 from gateway.venue.events import OrderEvent, PhaseChanged, Rejection, Terms, Uncrossed
 from gateway.venue.ratios.tally import is_withheld_on_request
+from gateway.venue.reporting.events import Indicated
 
 Prepared = TypeVar("Prepared")
 
@@ -63,14 +63,15 @@ class Change(Struct, gc=False):
     fill: events.Fill | None = None
     role: str = ""  # PASV or AGRE
     link: str = ""  # shared by all the fills of a match in which spreads took part
-    auction: Uncrossed | None = None
+    auction: Uncrossed | Indicated | None = None
 
 
 class _Known(Struct, Generic[Prepared], gc=False):
     """Terms that have been seen before, with the orders of one day."""
 
     terms: Terms
-    order_ids: range
+    first_order: int
+    next_days_order: int
     prepared: Prepared
     status: str
     is_priced: bool
@@ -88,37 +89,40 @@ class OrderRecords(Generic[Prepared]):
         self._phases = {symbol: _PHASES[phase] for opened in day.openings for symbol, phase in opened.phases.items()}
         self._market_phases: dict[str, str] = {}
         self._auctions: dict[str, Uncrossed] = {}
-        self._show_time = lru_cache(maxsize=64)(show_time)
+        self._time, self._shown_time = -1, ""
 
     def __iter__(self) -> Iterator[tuple[str, Prepared, Change]]:
-        # A fill in an outright does not say that a spread took part: the trades after it do.
-        fills: list[tuple[str, Prepared, Change]] = []
+        # Records wait for what follows them: whether a spread took part in a fill, or a call's indicative price.
+        waiting: list[tuple[str, Prepared, Change]] = []
         code_changes = [1 << 63, *self._day.parties.changes[::-1]]
-        for time, event in self._day.events(_OrderEvent, Rejection, _Trade, PhaseChanged, Uncrossed):
-            while code_changes[-1] <= time:
-                code_changes.pop()
-                self._known, self._prepared = {}, {}
+        for time, event in self._day.events(_OrderEvent, Rejection, _Trade, PhaseChanged, Uncrossed, Indicated):
+            if time != self._time:
+                self._time, self._shown_time = time, show_time(time)
+                while code_changes[-1] <= time:
+                    code_changes.pop()
+                    self._known, self._prepared = {}, {}
             if type(event) is _OrderEvent:
                 record = self._record(event, time)
-                if event.fill is not None or event.kind == events.REPLENISHED:
-                    fills.append(record)
-                    continue
-            elif type(event) is Rejection:
-                record = self._rejected(event, time)
+                if event.fill is None and event.kind != events.REPLENISHED:
+                    yield from waiting
+                    waiting.clear()
+                waiting.append(record)
+                continue
+            if type(event) is Rejection:
+                waiting.append(self._rejected(event, time))
             else:
-                self._follow(event, fills)
-                record = None
-            if fills:
-                yield from fills
-                fills = []
-            if record is not None:
-                yield record
-        yield from fills
+                self._follow(event, waiting)
+            yield from waiting
+            waiting.clear()
+        yield from waiting
 
-    def _follow(self, event: events.Event, fills: list[tuple[str, Prepared, Change]]) -> None:
+    def _follow(self, event: events.Event, waiting: list[tuple[str, Prepared, Change]]) -> None:
         if isinstance(event, _Trade):
-            for _, _, change in fills if event.match else ():
+            for _, _, change in waiting if event.match else ():
                 change.link = str(event.match) if change.fill else ""
+        elif isinstance(event, Indicated):
+            for _, _, change in waiting[-1:]:
+                change.auction = event
         elif isinstance(event, PhaseChanged):
             self._phases.update(dict.fromkeys(event.symbols, _PHASES[event.phase]))
             if event.is_whole_market:
@@ -127,19 +131,19 @@ class OrderRecords(Generic[Prepared]):
             self._auctions[event.symbol] = event
 
     def _record(self, event: OrderEvent, time: int) -> tuple[str, Prepared, Change]:
-        packed = bytes(cast(Raw, event.terms))
+        packed = bytes(event.terms)  # type: ignore[call-overload]
         known = self._known.get(packed)
-        if known is None or event.order_id not in known.order_ids:
+        if known is None or not known.first_order <= event.order_id < known.next_days_order:
             known = self._learn(packed, event.order_id, time)
         terms, kind, fill, is_withheld = known.terms, event.kind, event.fill, event.is_withheld
         remaining = 0 if kind in _ENDINGS else event.quantity - event.filled
         change = Change(
-            self._show_time(time),
+            self._shown_time,
             event.number,
             str(event.order_id),
             "",
             self._phases.get(terms.symbol) or self._phase_of_newcomer(terms.symbol),
-            self._show_time(event.priority_time),
+            self._shown_time if event.priority_time == time else show_time(event.priority_time),
             "INAC" if is_withheld else known.status,
             event.price if known.is_priced else None,
             event.quantity,
@@ -167,8 +171,10 @@ class OrderRecords(Generic[Prepared]):
         instructions, prepared = terms.instructions, self._standing(terms, received_on, time)
         is_priced = instructions.order_type not in _UNPRICED
         status = "INAC" if instructions.order_type == "stop" else "ACTI"
-        known = _Known(terms, order_ids, prepared, status, is_priced, is_priced and not instructions.is_dark)
-        self._known[packed] = known
+        is_shown = is_priced and not instructions.is_dark
+        known = self._known[packed] = _Known(
+            terms, order_ids.start, order_ids.stop, prepared, status, is_priced, is_shown
+        )
         return known
 
     def _rejected(self, event: Rejection, time: int) -> tuple[str, Prepared, Change]:
@@ -176,13 +182,14 @@ class OrderRecords(Generic[Prepared]):
         is_named = event.order_id and event.request != events.NEW
         phase = self._phases.get(event.symbol, "")
         order_id = str(event.order_id) if is_named else f"R{event.number}"
-        change = Change(self._show_time(time), event.number, order_id, "REMO", phase)
+        change = Change(self._shown_time, event.number, order_id, "REMO", phase)
         asked, known_id = event.asked, event.order_id if is_named else 0
         if asked is None:
             terms = Terms(event.member, "", "", event.symbol, False, "", None, False, UNREAD, b"", b"")
         else:
             change.quantity = asked.quantity or None
-            change.limit_price = None if asked.instructions.order_type in _UNPRICED else asked.price
+            if (asked.price or asked.quantity) and asked.instructions.order_type not in _UNPRICED:
+                change.limit_price = asked.price  # with neither, the reading stopped before them
             kept = (asked.buys, asked.validity, asked.expire_date, False, asked.attribution, b"", b"")
             terms = Terms(event.member, "", "", event.symbol, *kept, asked.instructions)
         return event.member, self._standing(terms, self._day.received_on(known_id), time), change

@@ -25,18 +25,28 @@ COLUMNS = (
 
 
 def rows(day: Day) -> Iterator[tuple[str, str]]:
-    for member, (parties, validity, book, kind, stop, side, firm, whole, passive, own), it in OrderRecords(day, _runs):
-        fill, auction = it.fill, it.auction
-        price, quantity, trade = ("", "", "") if fill is None else (_price(fill.price), fill.quantity, fill.trade_id)
-        status = f'"{it.status},FIRM"' if firm and it.status else it.status
-        sizes = f"{it.quantity or ''},," if it.remaining is None else f"{it.quantity},{it.remaining},{it.displayed}"
+    """Most records have no fill and no auction price, and their last fields need no work."""
+    for member, (parties, validity, book, kind, stop, side, firm, whole, flags, own), it in OrderRecords(day, _runs):
+        price, fill = "", it.fill
+        if fill is None and it.auction is None and not whole:
+            rest = f",,,{flags},,{own},,,,{it.phase},,"
+        else:
+            price, quantity, trade = (_price(fill.price), fill.quantity, fill.trade_id) if fill else ("", "", "")
+            auction = "," if it.auction is None else f"{_price(it.auction.price)},{it.auction.quantity}"
+            least = whole and (it.quantity or "")
+            rest = f",{quantity},{least},{flags},{it.role},{own},{it.link},,{trade},{it.phase},{auction}"
+        state = _state(it.status, firm, it.quantity, it.remaining, it.displayed)
         yield (
             member,
             f"{parties},{it.time},{validity},{it.priority_time},,{it.number},{book},{it.order_id},{it.event},{kind},"
-            f"{_price(it.limit_price)},{stop},{price},{side},{status},UNIT,,{sizes},{quantity},"
-            f"{whole and (it.quantity or '')},{passive},{it.role},{own},{it.link},,{trade},{it.phase},"
-            f"{',' if auction is None else f'{_price(auction.price)},{auction.quantity}'}\n",
+            f"{_price(it.limit_price)},{stop},{price},{side},{state}{rest}\n",
         )
+
+
+@lru_cache(maxsize=1 << 14)
+def _state(status: str, firm: str, quantity: int | None, remaining: int | None, displayed: int | None) -> str:
+    sizes = f"{quantity or ''},," if remaining is None else f"{quantity},{remaining},{displayed}"
+    return f'"{status},{firm}",UNIT,,{sizes}' if firm and status else f"{status},UNIT,,{sizes}"
 
 
 def _runs(it: Standing) -> tuple[str, ...]:

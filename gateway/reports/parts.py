@@ -14,13 +14,14 @@ from msgspec import Struct, structs
 from gateway.journal.reading import JournalReader
 from gateway.journal.records import Configured
 from gateway.reports.skim import Kinds, step_reader
+from gateway.venue.clearing.events import TradeRebooked
 from gateway.venue.events import Busted, DayStarted, Event
 from gateway.venue.reporting.events import Amendment, DayMark, Opened, PositionsAmended
 from gateway.venue.settings import Settings, ShortCode
 
 Progress = Callable[[int, int], None]  # bytes read in this pass, and how many it has
 
-_NOTED: Kinds = (Opened, Busted, PositionsAmended)
+_NOTED: Kinds = (Opened, Busted, PositionsAmended, TradeRebooked)
 _PROGRESS_STEP = 1 << 20
 
 
@@ -31,13 +32,15 @@ class Notes(Struct, array_like=True):
     settings: list[Settings] = []  # in order, without their tables
     codes: list[tuple[int, ShortCode]] = []  # each with the time from which the venue had it
     busts: dict[int, int] = {}  # when, by trade id
+    rebooked: dict[tuple[int, bool], TradeRebooked] = {}  # the latest, by trade id and whether it is the buy
+    amendments: list[Amendment] = []  # uploaded on the day, for whichever day
 
 
 class Sequel(Struct, array_like=True):
     """What later days add to it."""
 
     codes: list[ShortCode] = []
-    amendments: list[Amendment] = []  # of any day, from the day's start to its cut-off
+    amendments: list[Amendment] = []  # uploaded up to the day's cut-off, for whichever day
 
 
 class Part(Protocol):
@@ -82,25 +85,28 @@ class JournalPart:
                 take(time, found)
             elif isinstance(found, Busted):
                 notes.busts[found.trade.id] = time
+            elif isinstance(found, TradeRebooked):
+                notes.rebooked[found.trade_id, found.buys] = found
+            elif isinstance(found, PositionsAmended):
+                notes.amendments.append(found.amendment)
         return notes
 
     @cached_property
     def sequel(self) -> Sequel:
         sequel, codes = Sequel(), dict[ShortCode, None]()
-        if self.notes.opened is None:
+        if self.notes.opened is None or self._journal.days[-1].day == self.day:
             return sequel
         cut_off, known = self.notes.opened.days[-1].cut_off, {row for _, row in self.notes.codes}
 
         def take(settings: Settings) -> None:
             codes.update((row, None) for row in settings.short_codes if row.valid_from <= self.day)
 
-        for _, found in self._journal.noted(self.day, date.max, cut_off):
+        for _, found in self._journal.noted(self.day + timedelta(days=1), date.max, cut_off):
             if isinstance(found, Settings):
                 take(found)
             elif isinstance(found, PositionsAmended):
                 sequel.amendments.append(found.amendment)
-        if self._journal.days[-1].day > self.day:
-            take(self._journal.latest[0])
+        take(self._journal.latest[0])
         sequel.codes = [row for row in codes if row not in known]
         return sequel
 

@@ -123,7 +123,7 @@ class PositionReport:
 
     @cached_property
     def _uploads(self) -> list[Amendment]:
-        return [each for part in self._day.parts for each in part.sequel.amendments]
+        return [each for part in self._day.parts for each in part.notes.amendments + part.sequel.amendments]
 
     def _amended(self, member: str) -> tuple[Counter[Key], dict[Key, int]]:
         amended = msgpack.decode(self.amendments[member].positions, type=Amended)

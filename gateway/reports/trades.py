@@ -2,10 +2,13 @@
 
 from collections.abc import Iterator
 
+from msgspec.structs import replace
+
 from gateway.folder.cells import text_cell
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag, show_time
 from gateway.venue import events
+from gateway.venue.clearing.events import AGENT, Part
 from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
 from gateway.venue.prices import show_price
 from gateway.venue.trading_day import day_at, day_bounds
@@ -60,19 +63,38 @@ def sides(day: Day) -> Rows:
     for _, trade, is_bust in _trades_and_busts(day):
         if is_bust and trade.time >= day_start:
             continue
-        status, busted_at = _status(day, trade)
-        head, facts = f"{trade.id},{show_time(trade.time)},{trade.symbol}", _facts(day, trade)
-        for word, side in (("buy", trade.buyer), ("sell", trade.seller)):
-            terms, who = side.terms, side.terms.attribution
-            member = day.members.get(terms.member)
-            clearer = (member and member.clearing_member) or terms.member
-            names = ",".join(map(text_cell, (terms.member, clearer, terms.account, terms.user)))
-            yield (
-                terms.member,
-                f"{head},{word},{show_price(trade.price)},{trade.quantity},{status},{names},{side.order_id or ''},"
-                f"{text_cell(side.client_order_id)},{side.number},{who.client.code if who.client else ''},"
-                f"{who.capacity},{terms.instructions.position_effect},{show_flag(who.hedging)},{facts},{busted_at}\n",
-            )
+        status = _status(day, trade)[0]
+        for side in (trade.buyer, trade.seller):
+            buys = side is trade.buyer
+            rebooked = day.rebooked.get((trade.id, buys))
+            yield _side(day, trade, buys, side, "rebooked" if rebooked else status)
+            for part in rebooked.parts if rebooked else ():
+                yield _side(day, replace(trade, quantity=part.lots), buys, _as_booked(side, part), status)
+
+
+def _side(day: Day, trade: Trade, buys: bool, side: TradeSide, status: str) -> tuple[str, str]:
+    terms, who, busted_at = side.terms, side.terms.attribution, _status(day, trade)[1]
+    member = day.members.get(terms.member)
+    clearer = (member and member.clearing_member) or terms.member
+    names = ",".join(map(text_cell, (terms.member, clearer, terms.account, terms.user)))
+    return (
+        terms.member,
+        f"{trade.id},{show_time(trade.time)},{trade.symbol},{'buy' if buys else 'sell'},{show_price(trade.price)},"
+        f"{trade.quantity},{status},{names},{side.order_id or ''},{text_cell(side.client_order_id)},"
+        f"{side.number or ''},{text_cell(who.client.code) if who.client else ''},{who.capacity},"
+        f"{terms.instructions.position_effect},{show_flag(who.hedging)},{_facts(day, trade)},{busted_at}\n",
+    )
+
+
+def _as_booked(side: TradeSide, part: Part) -> TradeSide:
+    """A member that takes a trade up learns nothing of the order behind it."""
+    terms, holding = side.terms, part.holding
+    if holding.member != terms.member:
+        side, terms = TradeSide(0, "", 0, terms, False), replace(terms, member=holding.member, user="")
+    capacity = "AOTC" if holding.kind == AGENT else "DEAL"
+    who = replace(terms.attribution, client=holding.client, capacity=capacity, hedging=holding.hedging)
+    instructions = replace(terms.instructions, position_effect=part.effect)
+    return replace(side, terms=replace(terms, account=holding.account, attribution=who, instructions=instructions))
 
 
 def post_trade(day: Day) -> Rows:

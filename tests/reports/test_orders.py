@@ -87,21 +87,35 @@ def test_each_turn_in_an_orders_life_has_its_code(rig):
     assert report(rig, "orders", TOMORROW) == []
 
 
-def test_an_auctions_fills_show_its_price_and_no_aggressor(new_rig):
+def test_a_call_shows_its_indicative_price_and_its_fills_no_aggressor(new_rig):
     rig = new_rig(markets=EEX)
     alpha, beta = rig.log_on("ALPHA1"), rig.log_on("BETA1")
     rig.command(SetPhase("eex", "auction"))
     alpha.send("D", order("a", "buy", 5, "50", symbol=MARCH))
     beta.send("D", order("b", "sell", 3, "50", symbol=MARCH))
+    rig.restart()
+    alpha, beta = (rig.log_on(user, more="141=Y|") for user in ("ALPHA1", "BETA1"))
+    beta.send("D", order("more", "sell", 9, "49", symbol=MARCH))  # selling presses, so the lower price
+    beta.send("D", order("elsewhere", "sell", 1, "49", symbol=APRIL))
+    beta.send("F", cancel("more", "less", "sell", MARCH))
     rig.command(SetPhase("eex", "trading"))
     alpha.send("F", cancel("a", "c", "buy", MARCH))
     columns = "trading_phase passive_or_aggressive indicative_auction_price indicative_auction_volume"
     assert cells(report(rig, "orders"), columns) == [
-        *["auction - - -"] * 2,
-        *["auction - 50.00 3"] * 2,
+        "auction - - -",
+        "auction - 50.00 3",
+        "auction - 49.00 5",
+        "auction - - -",
+        *["auction - 50.00 3"] * 3,
         "continuous trading - - -",
     ]
+    rig.check_replay()
     assert cells(report(rig, "post-trade"), "trading_system") == ["PATS"]
+
+
+def test_a_rejection_shows_no_price_that_was_not_read(rig):
+    rig.log_on("ALPHA1").send("D", order("a", "buy", 1, "1" * 30))
+    assert cells(report(rig, "orders"), "event limit_price") == ["REMO -"]
 
 
 def test_stops_quotes_and_spreads(new_rig):

@@ -7,13 +7,12 @@ import time
 from contextlib import AsyncExitStack
 from datetime import timedelta
 
-import asyncssh
 import openpyxl
 import pytest
 
 from gateway.folder.load import load_folder
 from gateway.server.server import running
-from gateway.server.sftp import desk
+from gateway.server.sftp import asyncssh, desk  # imported there without its deprecation warnings
 from tests.reports.helpers import HOUR, cells, trade
 from tests.support.fix import SYMBOL
 from tests.support.folders import LEIS, PASSWORD, password_hash

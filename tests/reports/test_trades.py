@@ -1,3 +1,5 @@
+from gateway.venue.clearing.commands import AdjustTrade, GiveUp, Place, TakeUp
+from tests.members.test_registration import deal
 from tests.reports.helpers import HOUR, PERSON, TOMORROW, bust, cells, client, report, trade
 from tests.support.fix import ALGO, SYMBOL, order
 from tests.support.folders import LEIS
@@ -47,6 +49,38 @@ def test_sides_and_public_reports_name_no_person_and_no_counterparty(new_rig):
     assert "BETA" not in str(sides[0])
     assert PERSON not in str([sides, report(rig, "trades")])
     assert not any(name in str(report(rig, "post-trade")) for name in ("ALPHA", "BETA", PERSON))
+
+
+def test_a_side_that_was_given_up_or_adjusted_shows_where_it_now_stands(rig):
+    trade(rig.log_on("ALPHA1"), rig.log_on("BETA1"), 10, buying=client("1001"))
+    rig.command(GiveUp("ALPHA", 1, True, 3, "BETA"))
+    rig.command(TakeUp("BETA", 1, True))
+    rig.command(AdjustTrade("ALPHA", 1, True, 2, Place(account="A2")))
+    columns = "side status member account quantity mwh user order_id client capacity"
+    assert sorted(cells(report(rig, "member-trades"), columns)) == [
+        "buy done ALPHA A1 5 3715 ALPHA1 2 1001 AOTC",
+        "buy done ALPHA A2 2 1486 ALPHA1 2 1001 AOTC",
+        "buy done BETA A1 3 2229 - - - DEAL",
+        "buy rebooked ALPHA A1 10 7430 ALPHA1 2 1001 AOTC",
+        "sell done BETA A1 10 7430 BETA1 1 - DEAL",
+    ]
+    rig.wait(24 * HOUR)
+    bust(rig, 1)
+    assert "buy busted BETA 3" in cells(report(rig, "member-trades", TOMORROW), "side status member quantity")
+
+
+def test_a_registered_trade_is_in_every_report_but_those_of_orders(rig):
+    rig.log_on("ALPHA1").ask("AE", deal("a", 1, "BETA", quantity=25, price=101), "939=0")
+    rig.log_on("BETA1").send("AE", deal("b", 2, "ALPHA", quantity=25, price=101))
+    assert cells(report(rig, "trades"), "buyer seller kind aggressor buy_order_id") == ["ALPHA BETA registered - -"]
+    assert cells(report(rig, "member-trades"), "member client_order_id mwh") == ["ALPHA a 18575", "BETA b 18575"]
+    assert cells(report(rig, "post-trade"), "notional_amount trading_system") == ["1876075.00 OTHR"]
+    assert cells(report(rig, "transactions"), "transaction_reference execution") == [
+        f"XXXX1B {PERSON}",
+        f"XXXX1S {PERSON}",
+    ]
+    assert cells(report(rig, "positions"), "member quantity") == ["ALPHA 25", "BETA -25"]
+    assert report(rig, "orders") == report(rig, "otr") == []
 
 
 def test_transactions_are_for_members_that_do_not_report_themselves(new_rig):

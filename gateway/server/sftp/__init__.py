@@ -2,7 +2,6 @@
 
 import warnings
 
-with warnings.catch_warnings(
-    action="ignore"
-):  # it names ciphers that cryptography is retiring, and that we do not offer
+# It names algorithms that cryptography is retiring, and that we do not offer.
+with warnings.catch_warnings(action="ignore"):
     import asyncssh  # noqa: F401

@@ -6,19 +6,21 @@ from zoneinfo import ZoneInfo
 
 from mypy_extensions import i64
 
-from gateway.venue import refusal
+from gateway.venue import refusal, views
 from gateway.venue.calendar.days import exchange_day_from
 from gateway.venue.calendar.symbols import find_contract
 from gateway.venue.clearing.department import Clearing
 from gateway.venue.clearing.events import PositionMoved, PositionsKept, TradeRebooked
 from gateway.venue.commands import Command
 from gateway.venue.department import NEVER, Department
-from gateway.venue.events import Busted, Event, Trade
+from gateway.venue.events import Busted, Event, OrderEvent, PhaseSet, Trade
 from gateway.venue.listing import Listing
+from gateway.venue.order import Order
 from gateway.venue.refusal import Refusal
 from gateway.venue.reporting.events import (
     AmendPositions,
     DayMark,
+    Indicated,
     Opened,
     PositionLimitPassed,
     PositionsAmended,
@@ -29,6 +31,7 @@ from gateway.venue.settings import Settings
 from gateway.venue.venue import Venue
 
 _SECOND: Final = 1_000_000_000
+MAX_INDICATED_LEVELS: Final = 64  # finding a call's price costs as much as there are levels that cross
 
 
 @final
@@ -72,6 +75,22 @@ class Reporting(Department):
             self._have_positions_moved = False
             self._check_limits()
 
+    def settle(self) -> None:
+        recorder = self._venue.recorder
+        for event in reversed(recorder.events):
+            if isinstance(event, OrderEvent):
+                listing = self._directory.listings.get(event.terms.symbol)
+                if listing is not None and _crossing_at_most(listing) <= MAX_INDICATED_LEVELS:
+                    found = views.indicative(listing)
+                    if found is not None:
+                        recorder.publish(Indicated(found[0], found[1]))
+            if isinstance(event, (OrderEvent, Indicated)):
+                return
+
+    def order_changed(self, order: Order, kind: i64, change: i64, event: OrderEvent) -> None:
+        if not order.listing.is_continuous:
+            self._venue.recorder.needs_settling = True
+
     def traded(self, trade: Trade, listing: Listing) -> None:
         self._have_positions_moved = True
 
@@ -93,6 +112,8 @@ class Reporting(Department):
             self._have_positions_moved = True
         elif isinstance(event, PositionMoved):
             self._have_positions_moved = True
+        elif isinstance(event, PhaseSet):
+            self._venue.recorder.needs_settling = True  # so that `settle` never depends on who else asked for it
         elif isinstance(event, PositionLimitPassed):
             self.alerts[event.member, event.client, event.product, event.is_spot_month] = event
 
@@ -155,6 +176,17 @@ class Reporting(Department):
 
     def _clearing(self) -> Clearing:
         return next(each for each in self._venue.recorder.departments if isinstance(each, Clearing))
+
+
+def _crossing_at_most(listing: Listing) -> int:
+    """A bound on the levels that cross, found without visiting them."""
+    bids, asks = listing.book.bids, listing.book.asks
+    bid, ask, orders = bids.best(), asks.best(), int(bids.size + asks.size)
+    if bids.unpriced.first is not None or asks.unpriced.first is not None:
+        return orders
+    if bid is None or ask is None:
+        return 0
+    return min(orders, 2 * (int(bid.price - ask.price) // int(listing.segment.tick) + 1))
 
 
 def _cut_off(day: date, settings: Settings) -> int:

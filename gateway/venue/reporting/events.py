@@ -27,6 +27,13 @@ class Opened(Event, tag=92):
     late_busts: dict[int, int]  # when, by trade id: those made after the trade's own day
 
 
+class Indicated(Event, tag=96):
+    """What the call would come to if it ended after the order event before this (RTS 24, fields 50 and 51)."""
+
+    price: int
+    quantity: int
+
+
 class ReportingKept(Event, tag=95):
     """In snapshots only."""
 
