@@ -69,6 +69,10 @@ class Busts:
         if not 0 < trade_id <= venue.register.last_trade or (sides and member not in sides):
             raise Refusal(NOT_PERMITTED, f"{member} has no trade {trade_id}")
         self._check_stands(trade_id)
+        if trade is not None and not trade.seller.terms.user:  # EEX 10(4): an auctioneer sold
+            raise Refusal(
+                NOT_PERMITTED, "in a primary auction only a bid can be objected to, and only before the price"
+            )
         own = [each for each in self.open_objections() if each.member == member]
         for each in own:
             if each.trade_id == trade_id:
