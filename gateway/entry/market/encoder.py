@@ -65,7 +65,7 @@ class Encoder:
             out.field(tags.MD_UPDATE_ACTION, action)
             out.field(tags.MD_ENTRY_TYPE, entry.kind)
             if entry.trade is not None:
-                out.number(tags.MD_ENTRY_ID, entry.trade.id)
+                out.string(tags.MD_ENTRY_ID, entry.id)
             out.field(tags.SYMBOL, name)
             if action == DELETE and entry.trade is None:
                 self._write_price(entry)

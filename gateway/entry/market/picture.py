@@ -39,6 +39,7 @@ class Entry:
         self.note = note
         self.implied: i64 = 0  # how much of a level's size comes from other books
         self.trade: Trade | None = None
+        self.id = ""  # of a trade
 
     def equals(self, other: "Entry") -> bool:
         is_as_large = self.size == other.size and self.implied == other.implied

@@ -91,11 +91,12 @@ class Publisher:
             self._stirred.add(listing.segment.name)
 
     def traded(self, trade: Trade, is_busted: bool) -> None:
-        touched = self._touch(trade.symbol)
-        if touched is not None:
-            entry = Entry(picture.TRADE, trade.price, trade.quantity)
-            entry.trade = trade
-            touched.trades.append((DELETE if is_busted else NEW, entry))
+        for each, entry_id in [(trade, str(trade.id)), *self._floor.venue.trades.in_spreads(trade)]:
+            touched = self._touch(each.symbol)
+            if touched is not None:
+                entry = Entry(picture.TRADE, each.price, each.quantity)
+                entry.trade, entry.id = each, entry_id
+                touched.trades.append((DELETE if is_busted else NEW, entry))
 
     def look_again(self, wholly: dict[str, None]) -> None:
         """At every contract's figures, and at every level of some."""

@@ -50,8 +50,12 @@ class Traders:
 
     def read(self):
         for report in (report for peer in self.peers for report in peer.drain() if report[35] == "8"):
-            if report[150] == "F" and report[55] != SPREAD:
+            if report[150] == "F" and report[55] == SPREAD:
+                spread, ids = report, []
+            elif report[150] == "F":
                 self.trades[report[TRADE_IDS]] = (report[55], Decimal(report[31]), int(report[32]))
+                if report.get(442) == "2" and len(ids := [*ids, report[TRADE_IDS]]) == 2:
+                    self.trades["/".join(ids)] = (SPREAD, Decimal(spread[31]), int(spread[32]))
             if report[150] != "8" and report.get(442) != "2":
                 self.orders[report[37]] = report
                 if report[39] in "24C":
