@@ -1,9 +1,11 @@
 import pytest
 
 from gateway.venue.supervision.commands import Kill
+from tests.entry.market.screen import DERIVATIVES, NEAR
 from tests.members.helpers import command, live, party, refused, rest, trade, values
 from tests.support.fix import ALGO, SYMBOL, cancel, order, replace
 from tests.support.folders import OTHER_SYMBOL
+from tests.venue.helpers import market
 
 
 @pytest.fixture
@@ -155,6 +157,32 @@ def test_a_position_limit_counts_fills_and_open_orders_across_restarts(floor):
     alpha.ask("F", cancel("a", "c", "buy"), "150=4")
     alpha.ask("G", replace("b", "b2", "buy", 7, 90), "35=9|58=trading_limit")
     alpha.ask("G", replace("b", "b2", "buy", 6, 90), "150=5")
+
+
+def test_a_position_limit_does_not_count_the_quote_that_is_replaced(new_floor):
+    rig = new_floor(**DERIVATIVES)
+    maker, taker = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    command(maker, "limits position=10")
+    maker.ask("S", f"117=a|55={NEAR}|132=99|134=10|", "297=0")
+    taker.send("D", order("s", "sell", 1, 99, "", NEAR))
+    maker.expect("32=1")
+    maker.ask("S", f"117=b|55={NEAR}|132=98|134=10|", "297=5|58=trading_limit: 11 long")
+    maker.ask("S", f"117=c|55={NEAR}|132=98|134=9|", "297=0")
+
+
+@pytest.mark.parametrize(
+    ("words", "gone"),
+    [("55=DE-PK|", ["spread"]), ("460=2|", ["spread", "base"]), ("460=2|" + party("ALPHA1", 1), ["spread", "base"])],
+)
+def test_a_mass_cancel_by_product_takes_the_spreads_with_a_leg_in_it(new_floor, words, gone):
+    peak = NEAR.replace("BL", "PK")
+    rig = new_floor(markets=market("eex-derivatives", [NEAR, peak]), settlements=[])
+    alpha = rig.log_on("ALPHA1")
+    rest(alpha, "spread", "buy", 1, 1, "", f"{NEAR}/{peak}")
+    rest(alpha, "base", "buy", 1, 90, "", NEAR)
+    rest(rig.log_on("ALPHA2"), "colleague's", "buy", 1, 90, "", peak)
+    alpha.ask("q", f"11=m|530=3|{words}", f"35=r|533={len(gone)}")
+    assert [report[11] for report in alpha.drain()] == gone
 
 
 def test_headroom_is_the_members_own(floor):

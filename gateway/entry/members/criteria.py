@@ -15,6 +15,7 @@ from gateway.venue.venue import Venue
 NOT_APPLICABLE: Final = "[N/A]"
 WILDCARDS: Final = ("", "*", "NA", "N/A", NOT_APPLICABLE)
 MAX_PARTIES: Final = 16
+_COMMODITY: Final = 2  # the Product (460) of every contract
 
 # PartyRole (452)
 EXECUTING_FIRM: Final = 1
@@ -77,6 +78,8 @@ def narrow_by_kind(selection: Selection, message: Message, kind: str) -> None:
     if kind == "1":
         selection.only_contract(_first(message, [tags.SYMBOL]))
     elif kind in ("2", "3", "A"):
+        if message.number(tags.PRODUCT) == _COMMODITY and all(message.text(tag) in WILDCARDS for tag in _PRODUCT_TAGS):
+            return
         selection.only_product(_first(message, _PRODUCT_TAGS))
     elif kind in ("6", "9"):
         selection.only_market(_first(message, _MARKET_TAGS))
@@ -103,7 +106,8 @@ def trade_date(venue: Venue, trade: Trade) -> str:
 
 def _narrow_by_party(selection: Selection, role: int, name: str) -> None:
     """No party is passed over, or a cancel would take more than was meant."""
-    if role in _USERS or (role in _MAKERS and name in selection.directory.traders):
+    is_sender = name == selection.trader.name and name not in selection.directory.firms  # as engines name their firm
+    if role in _USERS or is_sender or (role in _MAKERS and name in selection.directory.traders):
         selection.only_user(name)
     elif role in _MAKERS:
         if selection.maker not in ("", name):

@@ -67,7 +67,7 @@ class Selection:
         self._only([symbol] if symbol in self.directory.listings else [], f"{symbol} is not listed")
 
     def only_product(self, name: str) -> None:
-        """A product, a contract, or the leading parts of symbols, such as HU-BL."""
+        """A product, a contract, or the leading parts of symbols, such as HU-BL. A spread is of both legs' products."""
         listings = self.directory.listings.values()
         self._only([each.symbol for each in listings if _is_of(each, name)], f"nothing of {name} is listed")
 
@@ -112,7 +112,10 @@ class Selection:
 
 
 def _is_of(listing: Listing, name: str) -> bool:
-    return name in (listing.symbol, listing.contract.product) or listing.symbol.startswith(f"{name}-")
+    legs = listing.legs or [listing]
+    return name == listing.symbol or any(
+        name == leg.contract.product or leg.symbol.startswith(f"{name}-") for leg in legs
+    )
 
 
 def _is(party: Party | None, code: str) -> bool:

@@ -11,7 +11,7 @@ from gateway.venue.events import Trade
 from gateway.venue.instructions import likely_price
 from gateway.venue.listing import Listing
 from gateway.venue.members.records import Limits, LimitsSet
-from gateway.venue.order import Order, Trader
+from gateway.venue.order import Order, Trader, quote_key
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
@@ -68,7 +68,10 @@ class OwnLimits:
             if value > limits.value:
                 text = f"{show_price(value)} is more than the user's own limit of {show_price(limits.value)}"
                 raise Refusal(refusal.ORDER_VALUE, text)
-        added = lots if order is None else lots - int(order.filled + order.open)
+        added = lots if order is None else lots - int(order.filled)
+        # A quote's side that has traded is replaced by a new order.
+        replaced = trader.live.get(quote_key(listing, request.buys)) if request.instructions.is_quote else order
+        added -= 0 if replaced is None else int(replaced.open)
         if limits.position is not None and added > 0 and not request.is_withheld:
             for symbol, buys in _outrights(listing, request.buys):
                 net = self.positions.get(trader.name, {}).get(symbol, 0)
