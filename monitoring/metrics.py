@@ -126,6 +126,7 @@ def _books(view: VenueView, tally: Tally) -> Iterator[Metric]:
         ((book.market, book.symbol, side), size)
         for book in view.books
         for side, size in (("buy", book.bids), ("sell", book.asks))
+        if size is not None
     ]
     yield _counter("trades", "Trades.", [(key, int(tally.tape(key[1]).trades)) for key in keys], labels)
     yield _counter("traded_lots", "Lots traded.", [(key, int(tally.tape(key[1]).lots)) for key in keys], labels)

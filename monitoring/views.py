@@ -28,8 +28,8 @@ class MarketView(NamedTuple):
 class BookView(NamedTuple):
     market: str
     symbol: str
-    bids: int
-    asks: int
+    bids: int | None  # None: the book is hidden
+    asks: int | None
 
 
 class Ratio(NamedTuple):

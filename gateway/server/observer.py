@@ -80,6 +80,7 @@ class Observer:
     def view(self) -> VenueView:
         core, journal = self._engine.core, self._engine.journal
         directory, ratios = core.venue.directory, self.ratios()
+        sealed = {listing.segment.name for listing in core.exchange.sealed.agenda.listings.values()}
         members = {user.name: user.member for user in directory.settings.users}
         halted = Counter(listing.segment.name for listing in directory.listings.values() if listing.phase == HALT)
         return VenueView(
@@ -97,9 +98,11 @@ class Observer:
             ],
             books=[
                 BookView(listing.segment.name, symbol, listing.book.bids.size, listing.book.asks.size)
+                if listing.visibility != "none"
+                else BookView(listing.segment.name, symbol, None, None)
                 for symbol, listing in directory.listings.items()
             ],
-            ratios=ratios,
+            ratios=[each for each in ratios if each.market not in sealed],
             positions_over_limit=standings.positions_over_limit(core),
             objections=standings.objections(core),
             connections_before_logon=self._listener.before_logon,
@@ -121,6 +124,7 @@ class Observer:
 
     def _committed(self, batch: Batch, position: int, started: int, finished: int) -> None:
         self.position = position
+        self.tally.sealed = self._engine.core.exchange.sealed.symbols
         self.tally.count_batch(batch.steps, started, finished)
 
     def _take_reading(self, data: Path) -> VenueView:

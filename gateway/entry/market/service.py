@@ -21,6 +21,7 @@ from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.venue.calendar.events import ContractsChanged, PricesFixed
 from gateway.venue.events import Busted, DayStarted, Event, OrderEvent, PhaseChanged, Trade, TradePublished
+from gateway.venue.sealed.events import Allotted, is_allotment
 from gateway.venue.supervision.events import LimitsSet
 
 BUDGET: Final = 1000  # in market data entries
@@ -74,12 +75,12 @@ class MarketInformation(Service):
         if isinstance(event, OrderEvent):
             self.publisher.order_changed(event)
         elif isinstance(event, Trade):
-            if not event.publish_at:
+            if not event.publish_at and (event.seller.order_id or not is_allotment(event)):
                 self.publisher.traded(event, is_busted=False)
-        elif isinstance(event, TradePublished):
+        elif isinstance(event, (TradePublished, Allotted)):
             self.publisher.traded(event.trade, is_busted=False)
         elif isinstance(event, Busted):
-            if event.trade.publish_at <= self._floor.venue.time:
+            if event.trade.publish_at <= self._floor.venue.time and not is_allotment(event.trade):
                 self.publisher.traded(event.trade, is_busted=True)
         elif isinstance(event, (PhaseChanged, ContractsChanged, LimitsSet, PricesFixed, DayStarted)):
             self._is_stale = True

@@ -28,7 +28,7 @@ _IF_UNKNOWN: Final = {"1": 1, "2": 2, "3": 3, "6": 6, "9": 8, "A": 9}
 def act(venue: Venue, desk: Desk, selection: Selection, action: str) -> tuple[int, str]:
     """Gives how many orders it changed, and words for the answer. Each owner gets its reports after that."""
     searched, trader = selection.candidates(), selection.trader
-    orders = [order for order in searched if selection.takes_order(order)]
+    orders = [order for order in searched if selection.takes_order(order) and not order.listing.is_binding]
     if desk.session.link is not None:  # no throttle may hold up a cancel, but a search in vain counts towards a flood
         desk.session.link.flood_count += (
             len(searched) - (len(orders) if action == CANCEL else 0)

@@ -18,7 +18,7 @@ from gateway.venue.supervision.events import BustDecided
 
 _MAX_DETAIL: Final = 1000  # characters
 _MAX_ITEMS: Final = 20
-_MILLIONTHS: Final = re.compile(r"(^|_)(price|value|amount)$")
+_MILLIONTHS: Final = re.compile(r"(^|_)(price|value|amount|reserve)$")
 _NANOSECONDS: Final = re.compile(r"(^|_)(until|at|deadline|time)$")
 _BAGGAGE: Final = {"unsent", "trades", "ended", "previous", "order"}  # carried for the venue, not chosen by anyone
 _ENDINGS: Final = {events.WITHDRAWN: "orders withdrawn", events.WITHHELD: "orders withheld"}

@@ -101,9 +101,10 @@ def _terms(listing: Listing, zone: ZoneInfo) -> Iterator[tuple[str, str]]:
     start, end = (
         datetime.fromtimestamp(each // 10**9, zone) for each in (contract.delivery_start, contract.delivery_end)
     )
-    yield "Delivery from", f"{start:%Y-%m-%d %H:%M}"
-    yield "Until", f"{end:%Y-%m-%d %H:%M}, {contract.hours:,} hours"
-    yield "Last trading day", str(contract.last_trading_day or "")
+    if contract.period != "undated":
+        yield "Delivery from", f"{start:%Y-%m-%d %H:%M}"
+        yield "Until", f"{end:%Y-%m-%d %H:%M}, {contract.hours:,} hours"
+        yield "Last trading day", str(contract.last_trading_day or "")
     yield "Rulebook", listing.segment.market.rulebook.name
     yield "Prices", f"{show_price(limits.min_price)} to {show_price(limits.max_price)} {limits.currency}"
     yield "Tick", show_price(limits.tick)

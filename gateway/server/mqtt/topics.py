@@ -12,6 +12,8 @@ from gateway.venue import views
 from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
 from gateway.venue.listing import Listing
 from gateway.venue.prices import show_price
+from gateway.venue.sealed import public
+from gateway.venue.sealed.events import Allotted, Auction, is_allotment
 from monitoring.alerts import Alert
 
 
@@ -31,10 +33,17 @@ def trades_in(batch: Batch) -> Iterator[Publication]:
             if isinstance(event, Trade | Busted | TradePublished):
                 trade = event if isinstance(event, Trade) else event.trade
                 standing = "busted" if isinstance(event, Busted) else "done"
-                yield from _public_trade(trade, standing, step.time)
+                if not is_allotment(trade):
+                    yield from _public_trade(trade, standing, step.time)
                 if not isinstance(event, TradePublished):
                     yield _own_trade(trade, standing, "buy", trade.buyer)
-                    yield _own_trade(trade, standing, "sell", trade.seller)
+                    if trade.seller.terms.user:  # an auctioneer is no member
+                        yield _own_trade(trade, standing, "sell", trade.seller)
+            elif isinstance(event, Allotted):
+                yield from _public_trade(event.trade, "done", step.time)
+            elif isinstance(event, Auction):
+                fields = {"id": f"{event.id}-{event.state}", "rows": list(public.rows(event))}
+                yield Publication(f"auctions/{_level(event.symbol)}", encode(fields))
 
 
 def retained(listings: Iterable[Listing]) -> dict[str, bytes]:

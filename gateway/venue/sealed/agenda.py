@@ -25,8 +25,8 @@ class Agenda:
         self.waiting: dict[str, dict[str, int]] = {}  # volume, by symbol and auctioneer
         self.last_id = 0
 
-    def all(self) -> list[Auction]:
-        return sorted([*self.planned.values(), *self.running.values(), *self.ended.values()], key=_in_order)
+    def upcoming(self) -> list[Auction]:
+        return sorted([*self.planned.values(), *self.running.values()], key=_in_order)
 
     def coming(self, symbol: str | None = None) -> list[Auction]:
         return sorted([each for each in self.planned.values() if symbol in (None, each.symbol)], key=_in_order)

@@ -7,19 +7,11 @@ from gateway.venue.prices import show_price
 from gateway.venue.sealed.events import Auction
 from gateway.venue.supervision.words import show_time
 
+PLAN: Final = ("auction", "symbol", "kind", "state", "opens", "closes", "auctioneer", "volume", "carried", "delivered")
 COLUMNS: Final = (
-    *("auction", "symbol", "kind", "state", "opens", "closes", "auctioneer", "volume", "carried", "delivered", "sold"),
-    *(
-        "price",
-        "revenue",
-        "total_sold",
-        "total_revenue",
-        "volume_bid",
-        "bidders",
-        "successful_bidders",
-        "seed",
-        "cause",
-    ),
+    *PLAN,
+    *("sold", "price", "revenue", "total_sold", "total_revenue", "volume_bid", "bidders", "successful_bidders"),
+    *("seed", "cause"),
 )
 
 

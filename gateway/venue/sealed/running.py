@@ -89,7 +89,7 @@ class Course:
         venue.publish(ended)
         self._show_phase(auction.symbol)
         self._planning.carry(auction.symbol, left)
-        venue.publish(words.cancelled(ended, sum(left.values())))
+        venue.publish(words.cancelled(ended, sum(left.values()), auction.state == PLANNED))
 
     def bids(self, auction: Auction) -> list[Order]:
         """By id: a dict's order depends on whether the venue has restarted."""
@@ -124,6 +124,8 @@ class Course:
         venue.publish(Allotted(whole))
         venue.publish(auction)
         venue.publish(words.cleared(auction, listing.segment.currency))
+        if auction.seller is not None:  # it has no order to report on
+            venue.publish(words.sold(auction, auction.seller.member, price, sold))
 
     def _delete(self, bids: list[Order], note: str) -> None:
         end = self._venue.recorder.end

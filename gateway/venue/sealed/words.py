@@ -40,12 +40,17 @@ def cleared(auction: Auction, currency: str) -> Notice:
             f" Volume bid: {result.bid_volume}. Bidders: {result.bidders}, successful: {result.successful_bidders}."
             f" Revenue: {show_price(sold * result.price)} {currency} ({shares})."
         )
-    return Notice(f"Auction result: {auction.symbol}", f"{text} Seed: {auction.seed.hex()}.")
+    return Notice(f"Auction result: {auction.symbol}", f"{text} Seed: {auction.seed.hex()}.", (), True)
 
 
-def cancelled(auction: Auction, carried: int) -> Notice:
+def cancelled(auction: Auction, carried: int, was_planned: bool) -> Notice:
     later = f" Carried to later auctions: {carried}." if carried else ""
-    return Notice(f"Auction cancelled: {auction.symbol}", f"{_name(auction)} is cancelled: {auction.cause}.{later}")
+    text = f"{_name(auction)} is cancelled: {auction.cause}.{later}"
+    return Notice(f"Auction cancelled: {auction.symbol}", text, (), not was_planned)
+
+
+def sold(auction: Auction, member: str, price: int, volume: int) -> Notice:
+    return Notice("Sold in an auction", f"{_name(auction)}: you sold {volume} at {show_price(price)}.", (member,))
 
 
 def _name(auction: Auction) -> str:

@@ -31,6 +31,19 @@ export const clearing = page("Clearing", [
   { name: "position premiums", title: "Option premiums" },
 ]);
 
+const STEPS = {
+  planned: [["auction delivered", "Delivered"], ["auction reserve", "Reserve"], ["auction cancel", "Cancel"]],
+  call: [["auction end-call", "End call"], ["auction close", "Close"], ["auction exclude", "Exclude"], ["auction cancel", "Cancel"]],
+  pricing: [["auction withdraw", "Withdraw a bid"], ["auction close", "Price now"], ["auction cancel", "Cancel"]],
+};
+const steer = ({ auction, symbol, auctioneer, state }) =>
+  STEPS[state].map(([name, label]) => offer(name, { auction: String(auction), symbol, auctioneers: auctioneer }, label));
+
+export const auctions = page("Auctions", [
+  { name: "auction calendar", title: "Sealed auctions that run or are planned", add: "auction schedule", perRow: steer },
+  { name: "auction results", title: "Results", hides: ["opens", "carried", "delivered", "seed"] },
+]);
+
 function page(title, lists) {
   const known = lists.filter(({ name }) => actions.has(name));
   return {
@@ -43,12 +56,12 @@ function page(title, lists) {
   };
 }
 
-function list({ name, title, add, perRow }, { columns, rows }) {
+function list({ name, title, add, perRow, hides = [] }, { columns, rows }) {
   const records = rows.map((cells) => ({ ...Object.fromEntries(columns.map((each, index) => [each, cells[index]])), key: cells.join() }));
   const columnFor = (field) => {
     if (records.some((row) => typeof row[field] === "number") && !field.endsWith("_id")) return figure(words(field), field);
     return column(words(field), field, (row) => (row[field] && CELLS[field] ? CELLS[field](row[field]) : row[field]), PROSE.has(field) ? "prose" : "");
   };
-  const body = table(name, [...columns.map(columnFor), perRow && buttons(perRow)], records, { key: "key" });
+  const body = table(name, [...columns.filter((each) => !hides.includes(each)).map(columnFor), perRow && buttons(perRow)], records, { key: "key" });
   return card(title, body, rows.length > 10 && filterBox(name), offer(add, {}, "Add…"));
 }
