@@ -1,0 +1,34 @@
+"""The demo's allowance market: one sealed auction after another, in which the simulated takers bid."""
+
+import asyncio
+import random
+import secrets
+from collections.abc import Callable
+from contextlib import suppress
+
+from gateway.errors import UserError
+from gateway.kit.orders import Order
+from gateway.server.driver import Driver
+from gateway.venue.auction_commands import OpenAuction
+from gateway.venue.refusal import Refusal
+
+ALLOWANCE_MARKET = """
+[markets.allowances]
+rulebook = "eex-allowance-auction"
+hours = "always"
+contracts = ["EUA"]
+sealed_auctions = { pricing_minutes = 0 }
+"""
+_CALL_SECONDS, _PAUSE_SECONDS = 120, 5
+_BIDS, _LOT = 12, 500
+
+
+async def hold_auctions(driver: Driver, send: Callable[[Order], None]) -> None:
+    """Until it is cancelled. The bids always cover the volume."""
+    while True:
+        command = OpenAuction("EUA", _BIDS * _LOT, seconds=_CALL_SECONDS, seed=secrets.token_bytes(32))
+        with suppress(Refusal, UserError):  # a visitor has opened one, halted the market or disconnected a bidder
+            await driver.command("demo", "the demo's next auction", command)
+            for _ in range(_BIDS):
+                send(Order(True, str(_LOT * random.randint(1, 4)), "EUA", f"{random.uniform(69, 71):.2f}"))
+        await asyncio.sleep(_CALL_SECONDS + _PAUSE_SECONDS)
