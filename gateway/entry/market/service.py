@@ -104,6 +104,9 @@ class MarketInformation(Service):
             return False
         return self._is_stale or self._budget < BUDGET or bool(self._waiting) or self.publisher.has_news()
 
+    def works_for(self) -> list[str]:
+        return list(self._inquirers)
+
     def work(self, congested: set[str]) -> bool:
         self._catch_up()
         self.publisher.publish()

@@ -26,6 +26,8 @@ _OWN_DOINGS: Final[dict[type, str]] = {
     records.Started: "venue started",
     records.Stopped: "venue stopped",
     records.Failed: "input failed",
+    records.TickFailed: "timetable failed",
+    records.WorkFailed: "answers failed",
     records.SessionsReset: "sequence numbers reset",
 }
 
