@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable, Iterator
-from datetime import datetime
+from datetime import date, datetime
 from typing import Final
 from zoneinfo import ZoneInfo
 
@@ -13,6 +13,7 @@ from gateway.venue import views
 from gateway.venue.events import HALT, UNCROSSING
 from gateway.venue.listing import Listing
 from gateway.venue.prices import show_percent, show_price
+from gateway.venue.spot.rules import rules_of
 from gateway.venue.venue import Venue
 from monitoring.tally import Tape
 
@@ -47,7 +48,7 @@ def contract_row(listing: Listing) -> Row:
         "settlement": price(listing.settlement if listing.has_settlement else None),
         "volume": statistics.volume,
         "trades": statistics.trades,
-        "orders": listing.book.bids.size + listing.book.asks.size,
+        "orders": sum(book.bids.size + book.asks.size for book in (listing.book, listing.sized_book)),
     }
 
 
@@ -104,9 +105,18 @@ def _terms(listing: Listing, zone: ZoneInfo) -> Iterator[tuple[str, str]]:
     if contract.period != "undated":
         yield "Delivery from", f"{start:%Y-%m-%d %H:%M}"
         yield "Until", f"{end:%Y-%m-%d %H:%M}, {contract.hours:,} hours"
-        yield "Last trading day", str(contract.last_trading_day or "")
+    if contract.trading_ends:
+        yield "Trades until", f"{datetime.fromtimestamp(contract.trading_ends // 10**9, zone):%Y-%m-%d %H:%M}"
+    elif contract.last_trading_day != date.max:
+        yield "Last trading day", str(contract.last_trading_day)
     yield "Rulebook", listing.segment.market.rulebook.name
     yield "Prices", f"{show_price(limits.min_price)} to {show_price(limits.max_price)} {limits.currency}"
     yield "Tick", show_price(limits.tick)
     yield "Lots", f"{limits.min_quantity:,} to {limits.max_quantity:,}"
+    if listing.lot_size > 1:
+        yield "In multiples of", f"{listing.lot_size:,}"
+    if listing.needs_aggression or listing.is_for_system_operators:
+        yield "Aggressed by", "system operators only" if listing.is_for_system_operators else "any member"
+    if barred := rules_of(listing.symbol, listing.segment.market.rulebook.books).barred:
+        yield "Not permitted", ", ".join(barred).replace("_", "-")
     yield "Collar", f"{show_percent(limits.collar)}: {collar_band(limits)}" if limits.collar else "none"
