@@ -1,3 +1,5 @@
+from functools import cache
+
 import pytest
 
 from monitoring.history import MAX_POINTS, MAX_SECONDS, History, Reading, quantile
@@ -8,6 +10,7 @@ def counts(by_bound):
     return [by_bound.get(bound, 0) for bound in (*BUCKET_MICROSECONDS, None)]
 
 
+@cache
 def steady_history(seconds):
     """Ten messages a second, each answered in 50 to 100 microseconds."""
     history = History()
