@@ -42,12 +42,20 @@ _JOURNAL = JournalOptions(durability="os", segment_bytes=4 << 20)  # it is throw
 _FIRST_NEWS_SECONDS, _LAST_NEWS_SECONDS = 10, 600  # the pause between two lines doubles from one to the other
 
 _GERMAN_PRICES = ("96.40", "91.85", "84.20")
+_GAS_PRICES = {"TTF": "34.60", "THE": "35.85"}
 
 _MARKET = """
 [markets.german-power]
 rulebook = "eex-derivatives"
 hours = "always"
 contracts = {symbols}
+"""
+_GAS_MARKET = """
+[markets.gas-spot]
+rulebook = "eex-gas-spot"
+products = {areas}
+listing.futures = {{ within_day = 1, day = 3, weekend = 0 }}
+spreads = ["inter-product"]
 """
 _MEMBER = """
 [members.{member}]
@@ -82,6 +90,7 @@ async def _demo() -> None:
         path = Path(name)
         free_logins = write_template(path, fix=_ANY_PORT, http=_ANY_PORT)
         _add_market_with_spreads(path)
+        _add_gas_spot_market(path)
         simulated = _add_simulated_members(path)
         folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
         async with running(folder) as server:
@@ -159,14 +168,23 @@ def _add_market_with_spreads(path: Path) -> None:
             prices.write(f"{today - timedelta(days=1)},{symbol},{price}\n")
 
 
+def _add_gas_spot_market(path: Path) -> None:
+    """The furthest day-ahead contracts get prices, and so traders. CEGH is there for its hourly cycle."""
+    today = datetime.now(ZoneInfo(DEFAULT_TIME_ZONE)).date()
+    with (path / "venue.toml").open("a") as venue, (path / "settlements.csv").open("a") as prices:
+        venue.write(_GAS_MARKET.format(areas=json.dumps([*_GAS_PRICES, "CEGH"])))
+        for area, price in _GAS_PRICES.items():
+            prices.write(f"{today - timedelta(days=1)},{area}-DA-{today + timedelta(days=3)},{price}\n")
+
+
 def _simulation(directory: Directory) -> Simulation:
-    """In two months of each market, and not the first, which may go into delivery tomorrow."""
+    """In two months of each market, but not the first, which may go into delivery tomorrow; or in priced days."""
     listings = directory.listings.values()
     prices: dict[str, float] = {}
     for segment in directory.segments.values():
         priced = [each for each in listings if each.segment is segment and each.has_settlement and not each.legs]
         months = [each for each in priced if each.contract.period == "month"]
-        prices |= {each.symbol: int(each.settlement) / UNIT for each in months[1:3]}
+        prices |= {each.symbol: int(each.settlement) / UNIT for each in months[1:3] or priced}
     spreads = [each.symbol for each in listings if each.legs and set(each.contract.legs) <= prices.keys()]
     return Simulation(prices, spreads)
 

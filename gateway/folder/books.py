@@ -10,6 +10,7 @@ from gateway.folder.section import Section
 from gateway.folder.values import Invalid
 from gateway.venue.calendar.rules import Delivery
 from gateway.venue.contracts import period_codes
+from gateway.venue.settings import Rulebook
 from gateway.venue.spot.rules import ORDINARY, BookRules, Condition, Cycle
 
 _CONDITIONS: tuple[Condition, ...] = get_args(Condition)
@@ -33,6 +34,13 @@ def read_books(section: Section, base: dict[str, BookRules], delivery: Delivery)
             if each in books:
                 books[each] = _read_book(section.table(name), books[each])
     return books
+
+
+def check_lot_sizes(section: Section, rulebook: Rulebook) -> None:
+    for name, book in rulebook.books.items():
+        if book.lot_size and rulebook.max_quantity // book.lot_size * book.lot_size < rulebook.min_quantity:
+            fault = f"no multiple of it lies between {rulebook.min_quantity} and {rulebook.max_quantity}"
+            raise section.table(name).error("lot_size", fault)
 
 
 def read_crossing(section: Section, by_aggression: bool | None) -> bool | None:

@@ -7,7 +7,7 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from gateway.folder import calendar, values
-from gateway.folder.books import read_books, read_crossing
+from gateway.folder.books import check_lot_sizes, read_books, read_crossing
 from gateway.folder.otf import with_instruments
 from gateway.folder.reporting import read_ratio_rules
 from gateway.folder.rulebooks import BUILT_IN, load_rulebook
@@ -57,6 +57,7 @@ def _market(name: str, table: Section) -> Market:
     for key in () if rulebook.otf else ("otf", "instruments"):
         if key in table:
             raise table.error(key, "is for the rulebook of an organised trading facility; leave this out")
+    check_lot_sizes(table.table("books"), rulebook)
     hours = _hours(table, rulebook)
     if not rulebook.spreads and table.get("spreads", bool, False):
         raise table.error("spreads", "the rulebook has no spreads; leave this out")

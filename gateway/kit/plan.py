@@ -57,6 +57,8 @@ def some_month(rulebook: str, now: datetime) -> str:
     match read_rulebook(rulebook):
         case {"delivery": {"products": [str(product), *_], "periods": list(periods)}} if "month" in periods:
             return f"{product}-M-{now + timedelta(days=100):%Y-%m}"
+        case {"delivery": {"products": [str(product), *_], "periods": list(periods)}} if "day" in periods:
+            return f"{product}-{'D' if '-' in product else 'DA'}-{now + timedelta(days=100):%Y-%m-%d}"
     raise UserError(f"{rulebook} has no months to choose from; name a contract")
 
 

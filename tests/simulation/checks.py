@@ -12,6 +12,7 @@ from tests.simulation.states import check_same
 from tests.simulation.trader import Fill
 
 ORDER_KINDS = {events.EXPIRED: "expiry", events.WITHDRAWN: "withdrawal", events.TRIGGERED: "stop"}
+ORDER_KINDS[events.REPLENISHED] = "next slice"
 TRADE_KINDS = {events.CONTINUOUS: "fill", events.UNCROSSING: "auction trade", events.REGISTERED: "registered trade"}
 
 
@@ -84,6 +85,8 @@ def _is_told(event):
     """A quote is acknowledged as a whole, and a stop that trades at once shows only its fills."""
     if isinstance(event, FillBusted) or event.fill is not None:
         return True
+    if event.kind == events.REPLENISHED:
+        return event.price != event.previous_price
     return not event.terms.instructions.is_quote and event.kind != events.TRIGGERED
 
 
@@ -104,6 +107,8 @@ def _count(world, batches, happened):
             met[ORDER_KINDS.get(event.kind, "order event")] += 1
             met["quote fill"] += event.fill is not None and event.terms.instructions.is_quote
         elif isinstance(event, events.Trade):
+            met["within-day auction trade"] += "-WD-" in event.symbol and event.kind == events.UNCROSSING
             met["spread trade" if event.match else TRADE_KINDS[event.kind]] += 1
+    met["basket"] += sum(member.trader.baskets for member in world.traders)
     met["roll-over"] += segments.count() - 1
     met["torn tail"] += len(list(segments.folder.glob("*.torn")))

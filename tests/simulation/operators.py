@@ -115,13 +115,13 @@ def reload(world):
     random, settings = world.random, world.settings
     day = world.engine.core.venue.directory.day
     prices = [Settlement(day, symbol, random.randint(99, 101) * UNIT) for symbol in FUTURES]
-    power, futures = settings.markets
+    power, futures, *others = settings.markets
     kept = tuple(each for each in futures.contracts if MONTHS[2] not in each.symbol)
     changed = random.choice(
         [
             settings,
             replace(settings, settlements=(*settings.settlements, *prices)),
-            replace(settings, markets=(power, replace(futures, contracts=kept))),
+            replace(settings, markets=(power, replace(futures, contracts=kept), *others)),
         ]
     )
     world.engine.reconfigure(changed, "operator", "a drill", "reload", withdraws_orphans=True)

@@ -17,6 +17,7 @@ HAZARDS = {
     *("fill", "expiry", "withdrawal", "reset", "Dropped", "Failed", "Stopped", "Worked", "reload"),
     *("auction trade", "spread trade", "registered trade", "quote fill", "stop"),
     *("SetPhase", "Kill", "Bust", "EnterOrder", "LimitCash", "TakeUp", "TransferPosition"),
+    *("next slice", "within-day auction trade", "basket", "SetTradeLimit"),
 }
 
 

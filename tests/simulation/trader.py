@@ -59,6 +59,7 @@ class Trader:
         self.orders = {}  # by OrderID
         self.fills = []
         self.busts = []
+        self.baskets = 0  # that traded
         self.filled = {}  # by OrderID, in every market
         self.executions = []
         self._cancels_on_disconnect = cancels_on_disconnect
@@ -82,6 +83,8 @@ class Trader:
             assert "SendingTime" in message[58], f"{self.user} sent nothing to earn {message}"
         elif message[35] in ("9", "j"):
             self.unanswered.pop(message.get(11) or message.get(379), None)
+        elif message[35] == "N":
+            self.baskets += any(tag == 39 and value == "2" for tag, value in message.fields)
         elif message[35] == "AE" and message[573] == "0" and message.get(487, "0") == "0":
             self.fills.append(fill_of(message))
         elif message[35] == "8" and (message[150] == "I" or message.get(20) == "3"):

@@ -27,18 +27,26 @@ contracts = {json.dumps([*FUTURES, OPTION])}
 volatility = {{ range = 2, seconds = 20 }}
 ratios = {{ max_count = 3, max_volume = 3 }}
 """
+_GAS = """
+[markets.gas]
+rulebook = "eex-gas-spot"
+products = ["TTF", "THE", "CEGH"]
+listing.futures = { within_day = 1, day = 1, weekend = 0 }
+"""
 _ALWAYS = 'hours = "always"\n'
 # Each starts a few minutes before something falls due: the day's end, the opening auction's, or the close.
+# The full hour that follows also ends an auction of within-day gas.
 KINDS = {
     "plain": (POWER, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
-    "midnight": (POWER + _DERIVATIVES + _ALWAYS, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
-    "opening": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
+    "midnight": (POWER + _DERIVATIVES + _ALWAYS + _GAS, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
+    "opening": (POWER + _DERIVATIVES + _GAS, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
     "closing": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
 }
 
 
 def is_derivative(symbol):
-    return symbol.startswith("DE-")
+    """Or in any other market whose orders the members do not follow in full."""
+    return not symbol.startswith("HU-")
 
 
 @cache

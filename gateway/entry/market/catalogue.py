@@ -12,6 +12,7 @@ from gateway.venue.directory import Directory
 from gateway.venue.events import TRADING
 from gateway.venue.listing import Listing
 from gateway.venue.settings import Contract, Market
+from gateway.venue.spot.rules import rules_of
 
 EVERYTHING: Final = "*"
 
@@ -29,6 +30,10 @@ class Definition(NamedTuple):
     settlement: int | None
     low_limit: int  # the lowest and highest price that an order may have today
     high_limit: int
+    lot_size: int
+    needs_aggression: bool
+    is_for_system_operators: bool
+    barred: tuple[str, ...]
 
 
 @final
@@ -116,9 +121,13 @@ def _define(listing: Listing) -> Definition:
         currency=segment.currency,
         time_zone=segment.market.rulebook.delivery.time_zone,
         tick=tick,
-        min_quantity=segment.min_quantity,
-        max_quantity=segment.max_quantity,
+        min_quantity=segment.min_quantity + -segment.min_quantity % listing.lot_size,
+        max_quantity=segment.max_quantity - segment.max_quantity % listing.lot_size,
         settlement=int(listing.settlement) if listing.has_settlement else None,
         low_limit=low + -low % tick,
         high_limit=high - high % tick,
+        lot_size=listing.lot_size,
+        needs_aggression=listing.needs_aggression,
+        is_for_system_operators=listing.is_for_system_operators,
+        barred=rules_of(listing.symbol, segment.market.rulebook.books).barred,
     )

@@ -53,6 +53,7 @@ class _Terms(Inquiry):
     def write_instrument(self, out: Writer, definition: Definition) -> None:
         contract = definition.contract
         first, last = _delivery_days(definition)
+        is_dated = contract.period != "undated"
         put_or_call = str(int(contract.is_call)) if contract.kind == "option" else ""
         out.string(tags.SYMBOL, contract.symbol)
         if contract.isin:
@@ -63,7 +64,8 @@ class _Terms(Inquiry):
         self.put(out, tags.CFI_CODE, selection.cfi_code(contract))
         if not contract.legs or self.dictionary.defines(self.answer_type, tags.NO_LEGS):
             out.string(tags.SECURITY_TYPE, selection.SECURITY_TYPES[contract.kind])
-        out.string(tags.MATURITY_MONTH_YEAR, first.strftime("%Y%m"))
+        if is_dated:
+            out.string(tags.MATURITY_MONTH_YEAR, first.strftime("%Y%m"))
         if contract.last_trading_day != date.max:
             self.put(out, tags.MATURITY_DATE, contract.last_trading_day.strftime("%Y%m%d"))
         if put_or_call:
@@ -71,11 +73,12 @@ class _Terms(Inquiry):
             out.millionths(tags.STRIKE_PRICE, contract.strike)
         out.number(tags.CONTRACT_MULTIPLIER, contract.hours)
         self.put(out, tags.MIN_PRICE_INCREMENT, show_price(definition.tick))
-        self.put(out, tags.UNIT_OF_MEASURE, "MWh")
+        self.put(out, tags.UNIT_OF_MEASURE, "MWh" if is_dated else "")
         self.put(out, tags.PUT_OR_CALL, put_or_call if self.is_fixt else "")
         out.string(tags.SECURITY_EXCHANGE, self.catalogue.mic)
-        self.put(out, tags.START_DATE, first.strftime("%Y%m%d"))
-        self.put(out, tags.END_DATE, last.strftime("%Y%m%d"))
+        if is_dated:
+            self.put(out, tags.START_DATE, first.strftime("%Y%m%d"))
+            self.put(out, tags.END_DATE, last.strftime("%Y%m%d"))
 
     def write_trading_rules(self, out: Writer, definition: Definition) -> None:
         """As FIX 5.0 has them."""
@@ -85,6 +88,7 @@ class _Terms(Inquiry):
             out.millionths(tags.TRADING_REFERENCE_PRICE, definition.settlement)
         out.number(tags.MIN_TRADE_VOL, definition.min_quantity)
         out.number(tags.MAX_TRADE_VOL, definition.max_quantity)
+        out.number(tags.ROUND_LOT, definition.lot_size)
 
     def write_legs_and_rest(self, out: Writer, definition: Definition) -> None:
         legs, has_legs = definition.contract.legs, self.dictionary.defines(self.answer_type, tags.NO_LEGS)
@@ -96,6 +100,7 @@ class _Terms(Inquiry):
             out.number(tags.LEG_RATIO_QTY if has_legs else tags.RATIO_QTY, 1)
             out.number(tags.LEG_SIDE if has_legs else tags.SIDE, 2 if place else 1)
         if not self.is_fixt:
+            self.put(out, tags.ROUND_LOT, str(definition.lot_size))
             self.put(out, tags.MIN_TRADE_VOL, str(definition.min_quantity))
             out.string(tags.TRADING_SESSION_ID, definition.market)
         out.text(_in_words(definition))
@@ -184,6 +189,8 @@ def _delivery_days(definition: Definition) -> tuple[date, date]:
     contract, zone = definition.contract, ZoneInfo(definition.time_zone)
     start = datetime.fromtimestamp(contract.delivery_start // SECOND, zone)
     end = datetime.fromtimestamp(contract.delivery_end // SECOND, zone)
+    if contract.period == "within_day":  # its last hours are after midnight
+        return end.date() - timedelta(days=1), end.date() - timedelta(days=1)
     last = end.date() - timedelta(days=1 if end.time() <= start.time() else 0)
     return start.date(), last
 
@@ -197,9 +204,14 @@ def _in_words(definition: Definition) -> str:
         "tick": show_price(definition.tick),
         "min_quantity": str(definition.min_quantity),
         "max_quantity": str(definition.max_quantity),
+        "lot_size": str(definition.lot_size) if definition.lot_size > 1 else "",
+        "crossing_orders": "reject" if definition.needs_aggression else "",
+        "aggressors": "system_operators" if definition.is_for_system_operators else "",
+        "barred": ",".join(definition.barred),
         "delivery_start": _instant(contract.delivery_start),
         "delivery_end": _instant(contract.delivery_end),
         "last_trading_day": "" if contract.last_trading_day == date.max else contract.last_trading_day.isoformat(),
+        "trading_ends": _instant(contract.trading_ends),
         "settlement": "" if settlement is None else show_price(settlement),
         "low_limit": show_price(definition.low_limit),
         "high_limit": show_price(definition.high_limit),
@@ -208,4 +220,4 @@ def _in_words(definition: Definition) -> str:
 
 
 def _instant(time: int) -> str:
-    return datetime.fromtimestamp(time // SECOND, UTC).strftime("%Y-%m-%dT%H:%MZ")
+    return datetime.fromtimestamp(time // SECOND, UTC).strftime("%Y-%m-%dT%H:%MZ") if time else ""

@@ -5,6 +5,7 @@ from gateway.server.api.parameters import Parameter, argument
 from gateway.venue.clearing.commands import LimitCash, LimitLots, SwitchProduct
 from gateway.venue.events import Event, OrderEvent
 from gateway.venue.prices import show_price
+from gateway.venue.spot.events import SetTradeLimit
 
 _MEMBER = argument("member", "One that you clear.", names="member")
 _PRODUCT = argument("product", "Like DE-BL; its options are DE-BL-OPT.")
@@ -59,6 +60,18 @@ async def cash(call: Call, member: str, amount: int | None, delete_orders: bool)
     return Outcome(f"{member} has {figure}; orders deleted: {_orders(happened)}")
 
 
+@action(
+    "clearing trade-limit",
+    _MEMBER,
+    Parameter("amount", "The most that unsettled purchases and open bids may be worth. Left out: no limit.", "decimal"),
+    roles=(RISK,),
+)
+async def trade_limit(call: Call, member: str, amount: int | None) -> Outcome:
+    """Limit the spot gas that a member may buy between two clearing days to an amount of cash."""
+    await call.command(SetTradeLimit(among(call, member, cleared_members(call)), amount))
+    return Outcome(f"{member} has {'no trade limit' if amount is None else f'a trade limit of {show_price(amount)}'}")
+
+
 @action("clearing deactivate", _MEMBER, _PRODUCT, roles=(RISK,))
 async def deactivate(call: Call, member: str, product: str) -> Outcome:
     """Delete a member's orders in a product, and refuse new ones."""
@@ -76,9 +89,11 @@ async def activate(call: Call, member: str, product: str) -> Outcome:
 @action("clearing list", roles=EVERYONE, changes=False)
 async def list_limits(call: Call) -> Outcome:
     """List clearing members' limits, and how much of each is used."""
-    limits = call.exchange.clearing.limits
+    limits, spot = call.exchange.clearing.limits, call.exchange.clearing.trade_limits
     rows: list[tuple[str | int, ...]] = []
     for member in visible_members(call):
+        if member in spot.by_member:
+            rows.append((member, "trade_limit", "", show_price(spot.by_member[member]), show_price(spot.used(member))))
         if (given := limits.by_member.get(member)) is None:
             continue
         used = limits.exposure(member)

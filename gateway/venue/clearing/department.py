@@ -16,6 +16,8 @@ from gateway.venue.events import Busted, Event, OrderEvent, Trade
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
 from gateway.venue.requests import Request
+from gateway.venue.spot.events import SetTradeLimit
+from gateway.venue.spot.trade_limits import TradeLimits
 from gateway.venue.venue import Venue
 
 
@@ -26,17 +28,23 @@ class Clearing(Department):
         self.positions = Positions(venue)
         self.adjustments = Adjustments(venue, self.positions)
         self.limits = TradingLimits(venue, self.positions)
+        self.trade_limits = TradeLimits(venue)
+        self._has_trade_limits = False  # in any market's rulebook
         self._may_have_matured = False
 
     def check(self, request: Request, trader: Trader, listing: Listing, order: Order | None) -> None:
         if self.limits.by_member:
             self.limits.check_order(request, trader, listing, order)
+        if self._has_trade_limits:
+            self.trade_limits.check(request, trader, listing, order)
 
     def obey(self, command: Command, by: str) -> bool:
         if isinstance(command, commands.LimitLots):
             self.limits.limit_lots(command)
         elif isinstance(command, commands.LimitCash):
             self.limits.limit_cash(command)
+        elif isinstance(command, SetTradeLimit):
+            self.trade_limits.set(command)
         elif isinstance(command, commands.SwitchProduct):
             self.limits.switch_product(command)
         elif isinstance(command, commands.AdjustTrade):
@@ -64,22 +72,30 @@ class Clearing(Department):
         self.positions.apply(event)
         self.adjustments.apply(event)
         self.limits.apply(event)
+        self.trade_limits.apply(event)
         if isinstance(event, Busted) and event.trade.symbol not in self._venue.directory.listings:
             self._may_have_matured = True
 
     def order_changed(self, order: Order, kind: i64, change: i64, event: OrderEvent) -> None:
         if self.limits.exposures:
             self.limits.order_changed(order)
+        if self._has_trade_limits:
+            self.trade_limits.order_changed(order)
 
     def traded(self, trade: Trade, listing: Listing) -> None:
         self.positions.traded(trade, listing)
         if self.limits.exposures:
             self.limits.traded(trade, listing)
+        if self._has_trade_limits:
+            self.trade_limits.traded(trade, listing)
 
     def configured(self) -> None:
         self.limits.exposures = {}
+        self.trade_limits.reserved = {}
+        markets = self._venue.directory.settings.markets
+        self._has_trade_limits = any(market.rulebook.clearing_days is not None for market in markets)
         self._may_have_matured = True
 
     def state(self) -> list[Event]:
         limits = [LimitsSet(member, each) for member, each in self.limits.by_member.items()]
-        return [*self.positions.state(), *self.adjustments.offers.values(), *limits]
+        return [*self.positions.state(), *self.adjustments.offers.values(), *limits, *self.trade_limits.state()]
