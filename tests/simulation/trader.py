@@ -122,7 +122,7 @@ class Trader:
         """Only the fills and their sum, as quotes, operators and stops change these orders in many ways."""
         self.executions.append(int(report[17]))
         is_bust, leg_or_spread = report[150] == "H" or report.get(20) == "1", report.get(442)
-        if is_bust:
+        if is_bust and leg_or_spread != "3":
             self.busts.append(fill_of(report))
         elif 32 in report and leg_or_spread != "3":
             self.fills.append(fill_of(report))

@@ -16,9 +16,10 @@ def carry_on(rig, way):
 
 
 def bust(rig, trade_id):
-    """Of a trade in which no spread took part."""
     events, live = rig.events(), rig.engine.core.venue.register.live
     trade = next(event for event in events if isinstance(event, Trade) and event.id == trade_id)
+    trades = [each for each in events if isinstance(each, Trade) and each.match == trade.match > 0] or [trade]
+    orders = {side.order_id for each in trades for side in (each.buyer, each.seller)}
     last = {event.order_id: event for event in events if isinstance(event, OrderEvent)}
-    ended = tuple(last[side.order_id] for side in (trade.buyer, trade.seller) if side.order_id in last.keys() - live)
-    rig.command(Bust(trade_id, (trade,), ended, is_forced=True))
+    ended = tuple(last[order_id] for order_id in sorted(orders & last.keys() - live))
+    rig.command(Bust(trade_id, tuple(trades), ended, is_forced=True))
