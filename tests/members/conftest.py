@@ -19,7 +19,7 @@ USERS = {
 }
 COPIES = {"ALPHA4": "FIX.4.4", "BETA4": "FIX.4.2", "BETA5": "FIXT.1.1", "GAMMA4": "FIX.4.4"}
 ROLES = {"ALPHA7": "risk", "BETA7": "risk", "ALPHA8": "market-data"} | dict.fromkeys(COPIES, "drop-copy")
-ANSWERS = ("8", "9", "j", "B", "r", "BZ", "AQ", "AE", "AR", "AO", "AP", "BF", "DI", "CT", "CM", "AI", "b")
+ANSWERS = ("8", "9", "j", "B", "r", "BZ", "AQ", "AE", "AR", "AO", "AP", "BF", "DI", "CT", "CM", "AI", "b", "N", "d")
 SESSION_TYPES = set("012345A")
 EXTENSIONS = {2376, 20012}  # a member's own reports echo those that it used
 
