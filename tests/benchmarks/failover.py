@@ -3,11 +3,12 @@
 import signal
 import statistics
 import time
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 
 from tests.benchmarks.figures import Figure, below, serving
-from tests.benchmarks.load import Member, cancel, cross, rest
+from tests.benchmarks.load import Member, cancel, cross, encode, rest, windows
 from tests.journal.nodes import Node
 from tests.journal.postgres import running_cluster
 from tests.support.live import wait_for
@@ -76,19 +77,29 @@ def postgres(folder, size):
 def _requests_per_second(venue, requests):
     """Of four requests, two trade, and one places an order that the last cancels."""
     rounds, members = requests // 4 // len(TRADERS), [Member(venue.port, user) for user in TRADERS]
+    mix = [
+        request
+        for at in range(0, 4 * rounds, 4)
+        for request in (rest(at), cancel(at), cross(at + 1, False), cross(at + 2, True))
+    ]
+    # Beforehand, or the members' own work would hide the difference.
+    writes = {each: [encode(each, [*window, (b"1", b"112=END\x01")]) for window in windows(mix)] for each in members}
 
     def trade(member):
-        mix = (
-            request
-            for at in range(0, 4 * rounds, 4)
-            for request in (rest(at), cancel(at), cross(at + 1, False), cross(at + 2, True))
-        )
-        member.run(mix, accepted=3 * rounds, cancelled=rounds, fills=2 * rounds)
+        for data in writes[member]:
+            member.socket.sendall(data)
+            member.read()
 
     started = time.perf_counter()
     with ThreadPoolExecutor(len(members)) as pool:
         list(pool.map(trade, members))
-    return 4 * rounds * len(members) / (time.perf_counter() - started)
+    seconds = time.perf_counter() - started
+    for member in members:
+        with member:
+            member.write([])  # another's order may have filled its last
+            member.read()
+        assert member.answers == Counter(accepted=3 * rounds, cancelled=rounds, fills=2 * rounds), member.answers
+    return len(mix) * len(members) / seconds
 
 
 BENCHMARKS = {each.__name__: each for each in (takeover, postgres)}

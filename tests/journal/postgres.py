@@ -58,7 +58,9 @@ class Server:
     def start(self):
         command = [program("postgres"), "-D", self.folder, "-p", str(self.port)]
         with self.folder.with_suffix(".log").open("a") as log:
-            self.process = subprocess.Popen(command, cwd="/", stderr=log, **_unprivileged())
+            # A backend that is ended while it waits for the replica prompts for input.
+            streams = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log}
+            self.process = subprocess.Popen(command, cwd="/", **streams, **_unprivileged())
         wait_for(self._answers, "PostgreSQL")
         return self
 

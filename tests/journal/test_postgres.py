@@ -139,6 +139,12 @@ def test_a_wrong_url_is_explained_without_its_password(new_small, cluster, wrong
     assert PASSWORD not in str(refusal.value)
 
 
+def test_each_server_of_a_url_has_its_cause_told_once(new_small, cluster):
+    with pytest.raises(UserError) as refusal:
+        new_small(f'url = "{cluster.url("nowhere", [free_port(), cluster.primary.port])}"')
+    assert [str(refusal.value).count(cause) for cause in ("Connection refused", '"nowhere" does not exist')] == [1, 1]
+
+
 @pytest.mark.parametrize("words", [("serve",), ("serve", "--standby")])
 def test_serve_with_a_wrong_url_says_so_in_one_line(tmp_path, cluster, words):
     write_folder(tmp_path, more={"journal": f'url = "{cluster.url("nowhere")}"'})

@@ -5,6 +5,7 @@ A commit whose wait for the replica is cancelled succeeds with only a warning. S
 
 import math
 import os
+import re
 import select
 import time
 from collections.abc import Callable, Sequence
@@ -34,6 +35,7 @@ FROM pg_settings JOIN (VALUES
 WHERE setting <> 'remote_apply'
 """
 _NO_SUCH_TABLE = b"42P01"
+_PREAMBLE = re.compile(r"^(- host: .*: )?connection failed: ")
 
 
 class NoTables(Unavailable):
@@ -180,6 +182,6 @@ def _wait(descriptor: int, writes: bool, seconds: float) -> bool:
 
 
 def _one_line(text: str) -> str:
-    """libpq follows each cause with indented advice."""
+    """libpq follows each cause with indented advice, and psycopg repeats the causes under each host's name."""
     causes = [line for line in text.splitlines() if line[:1].strip() and not line.startswith("Multiple connection")]
-    return "; ".join(dict.fromkeys(cause.removeprefix("connection failed: ") for cause in causes))[:600]
+    return "; ".join(sorted({_PREAMBLE.sub("", cause) for cause in causes}))[:600]
