@@ -19,6 +19,7 @@ import click
 import uvloop
 from stdnum.iso7064 import mod_97_10
 
+from gateway.cli.demo_auctions import ALLOWANCE_MARKET, hold_auctions
 from gateway.cli.send import PASSWORD_VARIABLE
 from gateway.errors import UserError
 from gateway.folder.journal import JournalOptions
@@ -91,6 +92,8 @@ async def _demo() -> None:
         free_logins = write_template(path, fix=_ANY_PORT, http=_ANY_PORT)
         _add_market_with_spreads(path)
         _add_gas_spot_market(path)
+        with (path / "venue.toml").open("a") as venue:
+            venue.write(ALLOWANCE_MARKET)
         simulated = _add_simulated_members(path)
         folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
         async with running(folder) as server:
@@ -104,7 +107,12 @@ async def _demo() -> None:
 
 
 async def _run(server: Server, simulation: Simulation, stop: asyncio.Event) -> None:
-    work = (server.run_until(stop), simulation.trade(), _tell_news(simulation))
+    work = (
+        server.run_until(stop),
+        simulation.trade(),
+        _tell_news(simulation),
+        hold_auctions(server.driver, simulation.send),
+    )
     tasks = [asyncio.create_task(each) for each in work]
     done, pending = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
     for task in pending:
@@ -140,7 +148,7 @@ async def _tell_news(simulation: Simulation) -> None:
         pause = min(2 * pause, _LAST_NEWS_SECONDS)
         if simulation.trades > told:
             told, fill = simulation.trades, simulation.last_fill
-            trade = f"{fill[32]} MW of {fill[55]} at {show_price(fill[31])}"
+            trade = f"{fill[32]} of {fill[55]} at {show_price(fill[31])}"
             click.echo(f"{time.strftime('%H:%M:%S')}  Trades so far: {told}. The latest: {trade}.", err=True)
 
 

@@ -112,6 +112,9 @@ class Simulation:
         symbol = next(iter(self._settlements))
         return Order(True, "5", symbol, self._price(symbol, _REACH))
 
+    def send(self, order: Order) -> None:
+        self._random.choice(self._takers).send("D", order.fields())
+
     async def _log_on(self, login: Login) -> Client:
         # Without heartbeats, the sessions outlast a laptop's sleep.
         client = await self._sessions.enter_async_context(logged_on(login, self._follow, heartbeat=0))
