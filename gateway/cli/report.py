@@ -58,6 +58,7 @@ def report(kind: str, day: date | None, member: str, xml: bool, venue: Path) -> 
       positions        ITS 4 position reports
       position-limits  each holder's position against its limit
       short-codes      codes that were used and are not yet mapped
+      auctions         sealed auctions that ended, with each auctioneer's revenue
     """
     if xml and kind != "orders":
         raise UserError("--xml: only orders have an XML form; leave it out")

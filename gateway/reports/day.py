@@ -77,7 +77,12 @@ class Day:
         )
 
     def lei(self, member: str) -> str:
-        return self.members[member].lei if member in self.members else ""
+        return self.members[member].lei if member in self.members else self._auctioneers.get(member, "")
+
+    @cached_property
+    def _auctioneers(self) -> dict[str, str]:
+        rules = (market.rulebook.sealed_auctions for market in reversed(self._markets))
+        return {name: lei for each in rules if each is not None for name, lei in each.auctioneers.items()}
 
     def received_on(self, order_id: int) -> date:
         return self.receipt_of(order_id)[0] if order_id else self.date

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from gateway.reports import orders_csv, positions, ratios, trades, unmapped
+from gateway.reports import auctions, orders_csv, positions, ratios, trades, unmapped
 from gateway.reports.day import Day
 from gateway.reports.positions import PositionReport
 
@@ -24,4 +24,5 @@ KINDS = {
     "positions": Kind(positions.COLUMNS, lambda day: PositionReport(day).rows()),
     "position-limits": Kind(positions.LIMITS, lambda day: PositionReport(day).limits()),
     "short-codes": Kind(unmapped.COLUMNS, unmapped.rows),
+    "auctions": Kind(auctions.COLUMNS, auctions.rows, is_by_member=False),
 }

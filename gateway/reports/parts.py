@@ -179,14 +179,18 @@ class Journal:
 
     def records(self, first: date, last: date) -> Iterator[bytes]:
         start = self._start_of(first)
-        end = self._until if last == date.max else self._start_of(last + timedelta(days=1))
-        total, done, shown = self._reader.bytes_after(start) - self._reader.bytes_after(end), 0, 0
+        total, done, shown = 0, 0, _PROGRESS_STEP
         for _, record in self._reader.records(start, self._until):
             done += len(record)
             if done > shown:
-                shown = done + _PROGRESS_STEP
+                shown, total = done + _PROGRESS_STEP, total or self._size(start, last)
                 self._progress(done, max(total, done))
             yield record
+
+    def _size(self, start: int, last: date) -> int:
+        """Finding it takes longer than many a pass does."""
+        end = self._until if last == date.max else self._start_of(last + timedelta(days=1))
+        return self._reader.bytes_after(start) - self._reader.bytes_after(end)
 
     def _start_of(self, day: date) -> int:
         if day not in self._starts:

@@ -12,6 +12,7 @@ from gateway.folder.cells import text_cell
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag, show_hundredths, show_time
 from gateway.reports.parts import Part
+from gateway.reports.units import ALLOWANCES, unit_of
 from gateway.venue.clearing.events import PositionMoved, TradeRebooked
 from gateway.venue.clearing.positions import Positions
 from gateway.venue.events import Busted, Party, Trade
@@ -74,10 +75,13 @@ class PositionReport:
 
     @cached_property
     def drafts(self) -> dict[str, Counter[Key]]:
-        """By member, in hundredths of a lot."""
+        """By member, in hundredths of a lot. An auctioneer is no member, and only commodities are reported."""
         day, drafts = self._day, dict[str, Counter[Key]]()
         for part in day.parts:
             for holding, position in _closing_positions(day, part).all.items():
+                is_auctioneer = holding.member not in day.members and not holding.account
+                if is_auctioneer or not unit_of(*day.contract(holding.symbol)):
+                    continue
                 holder = self.holder(holding.member, holding.client)
                 key = Key(holder, holding.symbol, "", holding.hedging)
                 drafts.setdefault(holding.member, Counter())[key] += 100 * (position.long - position.short)
@@ -146,15 +150,15 @@ class PositionReport:
 
     def _cells(self, member: str, key: Key, holder: Holder, quantity: int, delta: int | None) -> str:
         day, mic = self._day, self._day.settings.mic
-        contract = day.contract(key.symbol)[1]
+        market, contract = day.contract(key.symbol)
+        kind = "EMIS" if unit_of(market, contract) == ALLOWANCES else "OPTN" if contract.kind == "option" else "FUTR"
         reference = hashlib.sha256(msgpack.encode((member, key))).hexdigest()[:20].upper()
         holder = as_shown(holder, key.holder, day.members[member].email if member in day.members else "")
         place = OTC_IN_WORDS if key.elsewhere == mic else key.elsewhere or mic
         people = ",".join(map(text_cell, (key.holder, holder.email, holder.parent, holder.parent_email)))
         return (
             f"{show_time(day.cut_off)},{mic}{day.date:%Y%m%d}{reference},{day.date},NEWT,{day.lei(member)},{people},"
-            f"{show_flag(holder.independent_fund).upper()},{contract.isin},{contract.product},{place},"
-            f"{'OPTN' if contract.kind == 'option' else 'FUTR'},"
+            f"{show_flag(holder.independent_fund).upper()},{contract.isin},{contract.product},{place},{kind},"
             f"{'SPOT' if is_spot_month(contract, day.date) else 'OTHR'},{show_hundredths(quantity)},LOTS,"
             f"{'' if delta is None else show_hundredths(delta)},{show_flag(key.hedging).upper()},"
             f"{text_cell(member)},{key.symbol}"

@@ -7,10 +7,13 @@ from msgspec.structs import replace
 from gateway.folder.cells import text_cell
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag, show_time
+from gateway.reports.units import ENERGY, unit_of
 from gateway.venue import events
 from gateway.venue.clearing.events import AGENT, Part
 from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
+from gateway.venue.otf.rules import Ground
 from gateway.venue.prices import show_price
+from gateway.venue.settings import Market
 from gateway.venue.trading_day import day_at, day_bounds
 
 Rows = Iterator[tuple[str, str]]
@@ -40,7 +43,7 @@ _KINDS = {
     events.BETWEEN_SPREADS: "spread",
     events.REGISTERED: "registered",
 }
-_SYSTEMS = {events.UNCROSSING: "PATS", events.REGISTERED: "OTHR"}
+_GROUNDS: dict[Ground, str] = {"large_in_scale": "LRGS", "illiquid": "ILQD", "size_specific": "SIZE"}
 
 
 def trades(day: Day) -> Rows:
@@ -106,17 +109,34 @@ def post_trade(day: Day) -> Rows:
         if published < trade.publish_at:
             continue
         market, contract = day.contract(trade.symbol)
-        currency, energy = market.rulebook.currency, trade.quantity * contract.hours
-        notional = abs(contract.strike if contract.kind == "option" else trade.price) * energy
-        flags = text_cell(
-            ",".join(["LRGS"] * bool(trade.publish_at) + ["TPAC"] * bool(trade.match) + ["CANC"] * is_bust)
-        )
+        currency, unit, amount = market.rulebook.currency, unit_of(market, contract), trade.quantity * contract.hours
+        notional = abs(contract.strike if contract.kind == "option" else trade.price) * amount
+        marks = (("TPAC", trade.match), ("MTCH", trade.is_matched_principal), ("CANC", is_bust))
+        flags = text_cell(",".join([*_deferral_flags(market, trade), *(flag for flag, is_set in marks if is_set)]))
         yield (
             "",
             f"{show_time(trade.time)},{contract.isin},{show_price(trade.price)},,{currency},MONE,{trade.quantity},"
-            f"{energy},MWHO,{show_price(notional)},{currency},{mic},,{show_time(published)},{mic},{trade.id},true,"
-            f"{flags},{_SYSTEMS.get(trade.kind, 'CLOB')},,{trade.symbol}\n",
+            f"{unit and amount},{unit},{show_price(notional)},{currency},{mic},,{show_time(published)},{mic},"
+            f"{trade.id},{show_flag(market.rulebook.otf is None)},{flags},{_system(market, trade)},,{trade.symbol}\n",
         )
+
+
+def _deferral_flags(market: Market, trade: Trade) -> list[str]:
+    """The first ground that the trade meets. A package's has no flag but TPAC."""
+    instrument, rules = market.instruments.get(trade.symbol), market.rulebook.otf
+    if not trade.publish_at or instrument is None or rules is None:
+        return ["LRGS"] * bool(trade.publish_at)
+    is_liquid = instrument.is_liquid
+    lots = rules.deferrals.applying(is_liquid, False) | instrument.deferrals.applying(is_liquid, False)
+    return [flag for ground, flag in _GROUNDS.items() if ground in lots and trade.quantity >= lots[ground]][:1]
+
+
+def _system(market: Market, trade: Trade) -> str:
+    if trade.kind == events.UNCROSSING:
+        return "PATS"
+    if market.rulebook.otf is not None and market.rulebook.otf.operator_matches:
+        return "VOIC"
+    return "OTHR" if trade.kind == events.REGISTERED else "CLOB"
 
 
 def transactions(day: Day) -> Rows:
@@ -124,7 +144,7 @@ def transactions(day: Day) -> Rows:
     for _, trade, is_bust in _trades_and_busts(day):
         for side in (trade.buyer, trade.seller):
             member = day.members.get(side.terms.member)
-            if member is None or not member.reports_itself:
+            if day.lei(side.terms.member) and not (member and member.reports_itself):
                 yield side.terms.member, _transaction(day, trade, side, "CANC" if is_bust else "NEWT")
 
 
@@ -163,7 +183,8 @@ def _status(day: Day, trade: Trade) -> tuple[str, str]:
 
 def _facts(day: Day, trade: Trade) -> str:
     market, contract = day.contract(trade.symbol)
+    energy = trade.quantity * contract.hours if unit_of(market, contract) == ENERGY else ""
     return (
-        f"{text_cell(market.name)},{contract.isin},{market.rulebook.currency},{trade.quantity * contract.hours},"
+        f"{text_cell(market.name)},{contract.isin},{market.rulebook.currency},{energy},"
         f"{_KINDS[trade.kind]},{trade.match or ''}"
     )

@@ -1,0 +1,37 @@
+"""Markets whose contracts are not futures on energy."""
+
+from gateway.folder.load import load_folder
+from gateway.reports.edition import write_edition
+from gateway.venue.sealed.commands import EndCall, Plan, ScheduleAuctions
+from tests.reports.helpers import HOUR, TODAY, cells, report, trade
+from tests.support.fix import order
+
+ALLOWANCES = '[markets.eua]\nrulebook = "eex-allowance-auction"\nhours = "always"\ncontracts = ["EUA"]\n'
+
+
+def test_allowances_are_bought_from_an_auctioneer_that_is_no_member(new_rig, tmp_path):
+    rig = new_rig(markets=ALLOWANCES)
+    rig.command(ScheduleAuctions((Plan("EUA", 0, 0, {"": 1000}, b"seed"),)))
+    rig.log_on("ALPHA1").ask("D", order("a", "buy", 1000, "80", symbol="EUA"), "150=0")
+    rig.command(EndCall("EUA"))
+    rig.wait(HOUR)
+    assert cells(report(rig, "trades"), "buyer seller quantity mwh") == ["ALPHA AUCTIONEER 1000 -"]
+    columns = "quantity_in_measurement_unit measurement_unit notional_amount trading_system"
+    assert cells(report(rig, "post-trade"), columns) == ["1000 TOCD 80000.00 PATS"]
+    assert cells(report(rig, "transactions"), "member") == ["ALPHA"]
+    assert cells(report(rig, "positions"), "member position_type maturity quantity") == ["ALPHA EMIS SPOT 1000"]
+    assert cells(report(rig, "orders"), "event") == ["NEWO", "FILL"]
+    assert len(report(rig, "auctions")) == 1
+    files = write_edition(load_folder(rig.folder), rig.time, TODAY, tmp_path / "edition")
+    assert len(files[""]["trades.csv"].read_text().splitlines()) == 3
+
+
+def test_a_swap_is_no_commodity(new_rig):
+    market = '[markets.otf]\nrulebook = "hpc-etrading"\nhours = "always"\ncontracts = ["SWAP"]\n'
+    rig = new_rig(markets=market, more={"markets.otf.instruments.SWAP": "size = 100"})
+    trade(rig.log_on("ALPHA1"), rig.log_on("BETA1"), 3, "2.5", symbol="SWAP")
+    rig.wait(HOUR)
+    assert cells(report(rig, "trades"), "quantity mwh") == ["3 -"]
+    columns = "quantity_in_measurement_unit measurement_unit notional_amount to_be_cleared"
+    assert cells(report(rig, "post-trade"), columns) == ["- - 750.00 false"]
+    assert report(rig, "positions") == []
