@@ -759,6 +759,7 @@
       <value enum="G" description="FOREX_SWAP"/>
       <value enum="H" description="FOREX_PREVIOUSLY_QUOTED"/>
       <value enum="I" description="FUNARI"/>
+      <value enum="K" description="MARKET_WITH_LEFTOVER_AS_LIMIT"/>
       <value enum="P" description="PEGGED"/>
     </field>
     <field number="41" name="OrigClOrdID" type="STRING"/>

@@ -1,5 +1,6 @@
 """Everything that the venue offers over FIX."""
 
+from gateway.entry.auction_news import AuctionNews
 from gateway.entry.baskets import Baskets
 from gateway.entry.floor import Floor
 from gateway.entry.market.service import MarketInformation
@@ -21,5 +22,6 @@ def open_floor(exchange: Exchange, clock: Clock) -> Floor:
     floor.offer(members)
     floor.offer(MarketInformation(floor))
     floor.offer(Notices(floor))
+    floor.offer(AuctionNews(floor))
     floor.offer(RatioWarnings(floor))
     return floor

@@ -11,6 +11,7 @@ from gateway.venue.clearing.department import Clearing
 from gateway.venue.commands import Command
 from gateway.venue.events import Event
 from gateway.venue.members.department import Members
+from gateway.venue.otf.department import OrganisedTrading
 from gateway.venue.ratios.department import Ratios
 from gateway.venue.refusal import Refusal
 from gateway.venue.reporting.department import Reporting
@@ -32,9 +33,11 @@ class Exchange:
         self.sealed = SealedAuctions(venue)
         self.ratios = Ratios(venue)
         self.reporting = Reporting(venue)
+        organised = OrganisedTrading(venue, self.supervision.busts)
+        self.facility = organised.facility
         self._departments = venue.recorder.departments
         self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.certification]
-        self._departments += [self.sealed, self.ratios, self.reporting]
+        self._departments += [self.sealed, organised, self.ratios, self.reporting]
 
     def withdraw_orphans(self, settings: Settings) -> None:
         note = "unlisted: the contract or the user was removed"

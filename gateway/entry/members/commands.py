@@ -7,7 +7,7 @@ from typing import Final, final
 from gateway.entry.floor import Floor
 from gateway.entry.members import mass, positions, protection, trade_reports
 from gateway.entry.members.answers import MAX_LINES, Answers, Reply
-from gateway.entry.members.scope import Selection
+from gateway.entry.members.scope import ACTORS, Selection, trader_in
 from gateway.entry.service import Desk
 from gateway.fix import tags
 from gateway.fix.message import Message
@@ -26,6 +26,8 @@ KEYS: Final = {
     "release": ["user", "algo"],
     "limits": ["user", "size", "value", "position"],
     "usage": [],
+    "validate": ["trade"],
+    "consent": ["trade"],
 }
 _AMOUNT: Final = re.compile(r"([0-9]{1,12})(?:\.([0-9]{1,6}))?")
 _SEARCHED_IN_A_STEP: Final = 4
@@ -50,6 +52,8 @@ class Commands:
             self._answers.begin(user, _in_pages(reply, lines), exchange.venue.steady)
         elif command == "limits":
             reply.news(reply.id, [self._limits(user, given)])
+        elif command in ("validate", "consent"):
+            reply.news(reply.id, [self._speak_of_trade(user, command, given)])
         elif command == "kill":
             protection.kill(exchange, user, given.get("user", ""), given.get("algo", ""))
             reply.news(reply.id, ["stopped"])
@@ -80,6 +84,13 @@ class Commands:
             selection.buys = given["side"] == "buy"
         selection.maker = given.get("algo", "")
         return selection
+
+    def _speak_of_trade(self, user: str, command: str, given: dict[str, str]) -> str:
+        member, number = trader_in(self._floor.venue.directory, user, ACTORS).firm.name, given.get("trade", "")
+        if not re.fullmatch("[0-9]{1,18}", number):
+            raise Refusal(UNSUPPORTED, f"{command} needs trade= with the trade's id")
+        deals = self._floor.exchange.facility.deals
+        return (deals.validate if command == "validate" else deals.consent)(int(number), member, user)
 
     def _limits(self, by: str, given: dict[str, str]) -> str:
         """Without a figure, it only tells them."""

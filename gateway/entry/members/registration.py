@@ -113,6 +113,14 @@ class TradeRegistration:
     def _follow(self, reply: Reply, message: Message, kind: int) -> _Outcome:
         venue, reference = self._floor.venue, message.text(tags.TRADE_REPORT_REF_ID)
         trade_id = _named_trade(message)
+        deals = self._floor.exchange.facility.deals
+        if kind in (ACCEPT, TAKE_BACK) and trade_id in deals.by_trade:
+            trader = trader_in(venue.directory, reply.desk.user, ACTORS)
+            answer = (deals.validate if kind == ACCEPT else deals.consent)(trade_id, trader.firm.name, trader.name)
+            exec_type = b"F" if kind == ACCEPT else b"6" if trade_id in deals.by_trade else b"H"
+            return _Outcome(exec_type, answer, trade_id)
+        if kind == ACCEPT and trade_id > 0 and not reference:
+            raise Refusal(refusal.NOT_PERMITTED, f"the member has no trade {trade_id} to validate")
         if kind in (BREAK, DISPUTE) or (kind == TAKE_BACK and trade_id > 0):
             trader = trader_in(venue.directory, reply.desk.user, ACTORS)
             objection = self._object(trader, trade_id, message)
@@ -222,6 +230,7 @@ def _trade_with(trades: TradeLog, exec_id: int, member: str) -> int:
         trade = trades.get(trade_id)
         if trade is not None:
             for side in (trade.buyer, trade.seller):
-                if side.number == exec_id and side.terms.member == member:
+                is_last_leg = side.terms.symbol.endswith(f"/{trade.symbol}")  # the spread's own fill has the next id
+                if exec_id in (side.number, side.number + is_last_leg) and side.terms.member == member:
                     return trade_id
     return 0

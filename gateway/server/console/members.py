@@ -79,14 +79,20 @@ def reject_rows(rejections: Iterable[tuple[int, Rejection]]) -> list[Row]:
     """Newest first."""
     return [
         {"number": str(event.number), "time": milliseconds(time), "member": event.member, "user": event.user}
-        | {"client_order_id": event.client_order_id[:_MAX_TEXT], "code": event.code, "text": event.text[:_MAX_TEXT]}
+        | {"client_order_id": event.client_order_id[:_MAX_TEXT], "code": event.code, "text": _text(event)}
         for time, event in rejections
     ][::-1]
+
+
+def _text(event: Rejection) -> str:
+    """It could tell the side or the size of a client's order in a periodic auction."""
+    return "" if event.asked and event.asked.instructions.periodic else event.text[:_MAX_TEXT]
 
 
 def _latest_orders(directory: Directory, member: str) -> list[Row]:
     traders = (trader for trader in directory.traders.values() if trader.firm.name == member)
     orders = [order for trader in traders for order in islice(reversed(trader.live.values()), LATEST_ORDERS)]
+    orders = [order for order in orders if order.terms.instructions.periodic != "client"]
     return [
         {"id": str(order.id), "user": order.terms.user, "client_order_id": order.client_id[:_MAX_TEXT]}
         | {"symbol": order.terms.symbol, "buys": order.buys, "type": order.terms.instructions.order_type}

@@ -33,9 +33,10 @@ class Search:
         if number and kind != TRADE:
             order_ids.append(number)
         strays = [] if kind or not text else self._by_client_id(text, user, order_ids)
-        told = [stories.of_stray(moment, self._index) for moment in strays]
+        told = [stories.of_stray(moment, self._index) for moment in strays if not _is_private(moment)]
         for order_id in filter(None, order_ids):
-            if moments := self._of_order(order_id):
+            moments = self._of_order(order_id)
+            if moments and not any(map(_is_private, moments)):
                 told.append(stories.of_order(moments, self._index))
         if not kind:
             told.sort(key=lambda story: -story["time"])
@@ -87,6 +88,14 @@ class Search:
                     yield Moment(place, batch, step, event)
                 if not step.events:
                     yield Moment(place, batch, step, None)
+
+
+def _is_private(moment: Moment) -> bool:
+    """The operator has no access to what a client sends to a periodic auction, whatever came of it."""
+    event, frame = moment.event, moment.step.input
+    if isinstance(event, OrderEvent):
+        return event.terms.instructions.periodic == "client"
+    return isinstance(frame, bytes) and (value_of(frame, 336) == "AUCTION" or value_of(frame, 625) in ("6", "9"))
 
 
 def _names(moment: Moment, client_id: str, user: str) -> bool:

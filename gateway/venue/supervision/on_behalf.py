@@ -46,8 +46,9 @@ def _carry_out(venue: Venue, request: Request, trader: Trader, by: str) -> None:
 
 
 def live_order(venue: Venue, order_id: int) -> Order:
+    """What a client has itself placed in a periodic auction is not the operator's to know."""
     order = venue.register.live.get(order_id)
-    if order is None:
+    if order is None or order.terms.instructions.periodic == "client":
         raise Refusal(UNKNOWN_ORDER, f"no live order has the OrderID {order_id}")
     return order
 
