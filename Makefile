@@ -75,7 +75,7 @@ $(VENV)/.group-%: $(VENV)/.created pyproject.toml constraints.txt
 	@touch $@
 
 $(INSTALLED): $(VENV)/.created
-	@echo "Compiling and installing wattgate into $(VENV). This takes a minute or two."
+	@echo "Compiling and installing wattgate into $(VENV). This takes a few minutes."
 	@rm -f $(VENV)/.installed-*
 	@$(INSTALL) --build-constraint constraints.txt .
 	@"$(BIN)/wattgate" --version

@@ -37,6 +37,12 @@ HOT = [
     "gateway/journal/state.py",
     "monitoring/tally.py",
 ]
+# They compile side by side. Calls between them are not inlined, so each is a layer. The first match counts.
+LIBRARIES = [
+    ("venue", r"matching/|gateway/venue/(trading/|(?!exchange)\w+\.py)"),
+    ("departments", r"gateway/venue/"),
+    ("fix", r""),
+]
 # Half of the generated C runs once at import, or only when interpreted code calls in. Optimising it takes minutes.
 RARELY_RUN = re.compile(
     r"^(?:\w.*(?:_top_level__|CPyPy_\w+|CPyExec_\w+|CPyGlobalsInit)\(.*\)|\w+\(.*void \*closure\))\s\{", re.MULTILINE
@@ -64,6 +70,10 @@ def _struct_modules(paths: set[Path]) -> set[Path]:
     return {path for path, _, bases in classes if bases & structs}
 
 
+def _library_of(path: str) -> str:
+    return next(f"gateway.compiled_{name}" for name, pattern in LIBRARIES if re.match(pattern, path))
+
+
 def can_compile(scratch: Path) -> bool:
     """Tries an empty extension, so that a fault in our own code is never taken for a missing compiler."""
     source = scratch / "probe.c"
@@ -87,21 +97,9 @@ def extensions(scratch: Path) -> list[Extension]:
     # A build has few of the run-time libraries at hand. `make lint` checks the types against all of them.
     options = ["--config-file=", "--ignore-missing-imports", f"--cache-dir={scratch / 'mypy'}"]
     paths = compiled_modules()
-    venue = [path for path in paths if path.startswith(("matching", "gateway/venue")) and path.count("/") < 3]
-    venue += [path for path in paths if path.startswith("gateway/venue/trading")]
-    venue = [path for path in venue if not path.endswith("exchange.py")]
-    departments = [path for path in paths if path.startswith("gateway/venue") and path not in venue]
-    fix = [path for path in paths if path not in venue + departments]
+    libraries = [([path for path in paths if _library_of(path) == name], name) for name in sorted(set(map(_library_of, paths)))]
     modules: list[Extension] = mypycify(
-        [*options, *paths],
-        separate=[
-            (fix, "gateway.compiled_fix"),
-            (venue, "gateway.compiled_venue"),
-            (departments, "gateway.compiled_departments"),
-        ],
-        opt_level="2",
-        debug_level="0",
-        target_dir=str(scratch / "c"),
+        [*options, *paths], separate=libraries, opt_level="2", debug_level="0", target_dir=str(scratch / "c")
     )
     for module in modules:  # a newer compiler's new warning must not stop an install
         module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]

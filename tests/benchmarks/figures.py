@@ -3,6 +3,7 @@
 import gc
 import math
 import random
+import threading
 import time
 import tracemalloc
 from collections import Counter
@@ -110,14 +111,20 @@ def _churn(folder, orders, pairs):
 
 
 def finished(folder, size):
-    """Cancelled orders, which leave the most behind: two ClOrdIDs each."""
+    """A cancelled order leaves two ClOrdIDs behind, and a filled one its figures and half a trade."""
     orders = size // 2
+    with serving(folder / "filled") as venue:
+        member = Member(venue.port, "ALPHA1")
+        member.run((cross(n, n % 2) for n in range(SMALL_BOOK)), accepted=SMALL_BOOK, fills=SMALL_BOOK)
+        before = memory(venue)
+        member.run((cross(SMALL_BOOK + n, n % 2) for n in range(orders)), accepted=orders, fills=orders)
+        yield below(f"Memory of a filled order, among {orders:,}", (memory(venue) - before) / orders, 150, "bytes")
     with serving(folder / "live") as venue:
         member = Member(venue.port, "ALPHA1")
         member.run(_placed_and_cancelled(range(SMALL_BOOK)), accepted=SMALL_BOOK, cancelled=SMALL_BOOK)
         before = memory(venue)
         member.run(_placed_and_cancelled(range(SMALL_BOOK, SMALL_BOOK + orders)), accepted=orders, cancelled=orders)
-        yield below(f"Memory of a finished order, among {orders:,}", (memory(venue) - before) / orders, 150, "bytes")
+        yield below(f"Memory of a cancelled order, among {orders:,}", (memory(venue) - before) / orders, 150, "bytes")
     yield below(
         "The same, after its trading day", _kept_overnight(folder / "rig", max(size // 10, 100_000)), 1, "bytes"
     )
@@ -201,4 +208,39 @@ def _trade_a_mix(venue, requests):
     return time.perf_counter() - started
 
 
-BENCHMARKS = {each.__name__: each for each in (idle, resting, depth, finished, sessions, growth)}
+def pauses(folder, size):
+    """Ten minutes for a million. A few requests at a time at half the peak rate, with a scrape each second."""
+    seconds, rounds = 600 * size // 1_000_000, 8
+    with serving(folder) as venue:
+        member = Member(venue.port, "ALPHA1")
+        started = time.perf_counter()
+        member.run(_turnover(0, 10_000), accepted=30_000, cancelled=10_000, fills=20_000)
+        rate = 40_000 / (time.perf_counter() - started) / 2
+        stop, waits, started = threading.Event(), [], time.perf_counter()
+        scraper = threading.Thread(target=lambda: [venue.get("/metrics") for _ in iter(lambda: stop.wait(1), True)])
+        scraper.start()
+        gc.disable()  # or this process's own pauses would count
+        try:
+            while (now := time.perf_counter() - started) < seconds:
+                time.sleep(max(len(waits) * 4 * rounds / rate - now, 0))
+                member.write(list(_turnover(10_000 + len(waits) * rounds, rounds)))
+                sent = time.perf_counter()
+                member.read()
+                waits.append(time.perf_counter() - sent)
+        finally:
+            gc.enable()
+            stop.set()
+            scraper.join()
+        assert not member.answers["other"]
+        detail = f" ({sum(wait > 0.02 for wait in waits)} of {len(waits):,} waits over 20 ms)"
+        name = f"Longest wait in {seconds} s at {len(waits) * 4 * rounds / seconds:,.0f} requests/s"
+        yield below(name, max(waits) * 1000, 20, "ms", detail)
+
+
+def _turnover(first, rounds):
+    """Of four requests, one order is placed and cancelled, and two trade."""
+    for at in range(3 * first, 3 * (first + rounds), 3):
+        yield from (rest(at), cancel(at), cross(at + 1, False), cross(at + 2, True))
+
+
+BENCHMARKS = {each.__name__: each for each in (idle, resting, depth, finished, sessions, growth, pauses)}
