@@ -112,10 +112,11 @@ async def test_the_legs_of_a_spread_fall_together(new_exchange):
     await other.ask("D", order("N", "sell", 2, 100, symbol=near), "150=0")
     await other.ask("D", order("F", "buy", 2, 96, symbol=far), "150=0")
     await spreader.ask("D", order("S", "buy", 5, 4, symbol=f"{near}/{far}"), "150=0")
-    await spreader.expect("442=3|14=2|6=4")
+    fill = await spreader.expect("442=3|14=2|6=4")
     legs = {leg[55]: leg for leg in (await spreader.expect("442=2"), await spreader.expect("442=2"))}
     assert "defines no obvious error" in (await exchange.act("bust", 409, trade_id=legs[far][527]))["error"]
     await exchange.act("bust", trade_id=legs[far][527], force=True)
+    await spreader.expect(f"150=H|442=3|19={fill[17]}|55={near}/{far}|54=1|31=4|32=2|527={fill[527]}|14=0")
     for _ in legs:
         report = await spreader.expect("150=H|442=2|39=0|38=3|14=0|151=3")
         leg = legs[report[55]]

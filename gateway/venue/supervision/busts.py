@@ -45,6 +45,7 @@ class Busts:
             if finding.is_obvious_error
             else "cancelled_by_exchange: the trade is void"
         )
+        self._bust_spread_fills(command.trades, orders, note)
         for trade in command.trades:
             buyer_number, seller_number = venue.register.next_number(), venue.register.next_number()
             venue.publish(Busted(trade, buyer_number, seller_number, note))
@@ -116,6 +117,22 @@ class Busts:
                 :-MAX_DECIDED_OBJECTIONS
             ]:
                 del self.objections[number]
+
+    def _bust_spread_fills(self, trades: tuple[Trade, ...], orders: dict[int, OrderEvent], note: str) -> None:
+        """They come ahead of their legs', as they were reported. A spread's fill has the ExecID after its legs'."""
+        by_symbol = {trade.symbol: trade for trade in trades}
+        for order in orders.values():
+            symbol, buys = order.terms.symbol, order.terms.buys
+            if symbol not in by_symbol:
+                first, second = [by_symbol[leg] for leg in symbol.split("/")]
+                number, fill_number = (
+                    self._venue.register.next_number(),
+                    (second.seller if buys else second.buyer).number + 1,
+                )
+                price = first.price - second.price
+                self._venue.publish(
+                    FillBusted(number, fill_number, first.id, symbol, buys, price, first.quantity, order, note)
+                )
 
     def _check_stands(self, trade_id: int) -> None:
         if trade_id in self.busted:

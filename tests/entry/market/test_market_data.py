@@ -137,6 +137,25 @@ def test_an_implied_price_joins_the_book_and_says_how_much_it_adds(new_rig, user
     assert news(watcher) == ["change 0 -2.00x4"]
 
 
+@EACH_VERSION
+def test_a_spread_shows_its_own_trades_and_figures_until_they_are_busted(new_rig, user):
+    rig = new_rig(**DERIVATIVES)
+    trader, watcher = rig.log_on("BETA1"), rig.log_on(user)
+    watcher.ask("V", request(kinds="27", symbols=[SPREAD]), "35=W|268=0")
+    enter(trader, "buy 5 -2", "sell 3 -2", symbol=SPREAD)
+    assert news(watcher) == ["new 2 -2.00x3", "new 7 -2.00"]
+    enter(trader, "buy 5 99", symbol=FAR)
+    enter(trader, "sell 1 97", symbol=NEAR)
+    assert brief(watcher.expect("278=3/4|55=" + SPREAD)) == ["new 2 -2.00x1"]
+    watcher.drop()
+    rig.restart()
+    watcher = rig.log_on(user, more="141=Y|")
+    assert brief(watcher.ask("V", request(kinds="2", symbols=[SPREAD]), "35=W")) == ["2 -2.00x1"]
+    bust(rig, 3)
+    assert news(watcher) == ["delete 2 -2.00x1"]
+    assert brief(watcher.ask("V", request("n", "2", [SPREAD]), "35=W")) == ["2 -2.00x3"]
+
+
 def test_what_is_hidden_does_not_show(new_rig):
     rig = new_rig(**DERIVATIVES)
     trader, watcher = rig.log_on("BETA1"), rig.log_on("ALPHA1")
