@@ -5,7 +5,7 @@ from gateway.venue.supervision.commands import Kill
 from tests.members.helpers import parties, party, rest, trade
 from tests.support.fix import ALGO, SYMBOL, cancel, order
 from tests.support.folders import OTHER_SYMBOL
-from tests.venue.steering import WAYS, carry_on
+from tests.venue.steering import WAYS, bust, carry_on
 
 TRADERS = ["ALPHA1", "ALPHA2", "ALPHA3"]
 
@@ -31,13 +31,19 @@ def test_status_of_live_filled_cancelled_and_unknown_orders(floor, user, way):
     alpha.ask("H", status("cut"), f"{kind}|39=1|38=9|14=4|151=5|44=101")
     alpha.ask("F", cancel("cut", "c", "buy"), "150=4")
     number = rest(alpha, "live", "buy", 3, 90)
+    rest(alpha, "untraded", "buy", 7, 90)
+    alpha.ask("F", cancel("untraded", "c2", "buy"), "150=4")
     alpha.drop()
     carry_on(floor, way)
     alpha = floor.log_on(user, more="141=Y|")
+    alpha.ask("H", status("untraded"), f"{kind}|39=4|38=7|14=0|151=0")
     alpha.ask("H", status("filled"), f"{kind}|11=filled|39=2|38=4|14=4|151=0|6=100")
     alpha.ask("H", status("cut"), f"{kind}|39=4|38=9|14=4|151=0|6=101")
     alpha.ask("H", f"37={number}|", f"{kind}|11=live|39=0|151=3")
     alpha.ask("H", status("never"), f"{kind}|39=8|103=5|58=unknown_order")
+    bust(floor, 1)
+    alpha.expect("11=filled|39=4")
+    alpha.ask("H", status("filled"), f"{kind}|39=4|38=4|14=2|151=0|6=101")
 
 
 def test_another_members_order_is_as_one_that_never_was(floor):

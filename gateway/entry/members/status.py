@@ -16,6 +16,7 @@ from gateway.fix import tags
 from gateway.fix.message import Message
 from gateway.fix.writer import Writer
 from gateway.venue import events, refusal
+from gateway.venue.events import OrderEvent
 from gateway.venue.order import Order, Trader
 from gateway.venue.refusal import Refusal
 
@@ -47,12 +48,12 @@ class OrderStatus:
         if order is not None:
             self._report(reply, order, asked)
             return
-        quantity, filled, turnover = trader.spent.figures_of(order_id)
         if (struck := self._floor.exchange.supervision.busts.struck_orders.get(order_id)) is not None:
-            quantity, filled, turnover = struck.quantity, struck.filled, struck.turnover
+            self._tell(reply, struck, asked)
+            return
+        quantity, filled, turnover = trader.spent.figures_of(order_id)
         out = _start_bare(reply, message, _ENDINGS[trader.spent.status_of(order_id)], str(order_id), filled, turnover)
-        if quantity:
-            out.number(tags.ORDER_QTY, quantity)
+        out.number(tags.ORDER_QTY, quantity)
         out.raw(asked)
         reply.send()
 
@@ -103,12 +104,15 @@ class OrderStatus:
             yield None
 
     def _report(self, reply: Reply, order: Order, more: bytes) -> None:
-        desk = reply.desk
-        event, route = order.event(0, events.ACCEPTED), reply.route
+        event = order.event(0, events.ACCEPTED)
         if not order.is_live and order.remaining:
             has_expired = order.trader.spent.status_of(order.id) == events.HAS_EXPIRED
             event = replace(event, kind=events.EXPIRED if has_expired else events.CANCELLED)
-        if order.trader.name != desk.user:
+        self._tell(reply, event, more)
+
+    def _tell(self, reply: Reply, event: OrderEvent, more: bytes) -> None:
+        desk, route = reply.desk, reply.route
+        if event.terms.user != desk.user:
             event = self._retelling.event(event, desk.session.dictionary)
             route = event.terms.route
         desk.reporter.report_status(event, route, more)
