@@ -82,6 +82,11 @@ contracts = [
 # rulebook = "eex-derivatives"
 # products = ["DE-BL", "DE-PK"]
 # holidays = ["10-03"]  # on top of the rulebook's
+
+# Day-ahead, weekend and within-day gas, traded round the clock by aggressing.
+# [markets.spot]
+# rulebook = "eex-gas-spot"
+# products = ["THE", "CEGH"]
 """
 _MEMBER = """
 [members.{name}]

@@ -4,6 +4,7 @@ from datetime import timedelta
 
 import pytest
 
+from gateway.venue.clearing.commands import LimitLots
 from tests.reports.helpers import cells, report
 from tests.spot.floor import answer, berlin, listings, reports
 from tests.trading.floor import enter, fills
@@ -77,6 +78,28 @@ def test_an_auction_has_no_price_once_its_delivery_has_started(open_gas):
     enter(seller, "sell", 1, 30, symbol=FROM_FOUR), enter(buyer, "buy", 1, 30, symbol=FROM_FOUR)
     rig.wait_until(berlin("2030-06-12 16:00"))
     assert [each[150] for each in reports(buyer)] == ["C"]
+
+
+def test_an_earlier_hours_trades_count_for_the_days_limit_in_lots(open_gas):
+    rig, seller, buyer = open_gas(TWO_AREAS, (), start=NOON)
+    rig.command(LimitLots("BETA", "TTF", 5))
+    enter(seller, "sell", 4, 30, symbol="TTF-WD-2030-06-12-H11")
+    enter(buyer, "buy", 4, 30, "59=3|", "TTF-WD-2030-06-12-H11")
+    rig.wait(3600)
+    assert [answer(buyer, "buy", lots, 30, symbol="TTF-WD-2030-06-12-H12") for lots in (2, 1)] == [
+        "trading_limit",
+        "ok",
+    ]
+
+
+def test_a_subscription_by_product_follows_the_hours(open_gas):
+    rig, seller, buyer = open_gas(TWO_AREAS, (), start=NOON)
+    buyer.send("V", "262=a|263=1|264=0|265=1|267=2|269=0|269=1|146=1|55=TTF|")
+    rig.wait(3600)
+    buyer.drain()
+    enter(seller, "sell", 4, -30, symbol="TTF-WD-2030-06-12-H12")
+    rig.wait(1)
+    buyer.expect("35=X|55=TTF-WD-2030-06-12-H12|270=-30.00|271=4")
 
 
 def test_a_named_within_day_contract_closes_at_its_hour(open_gas):

@@ -9,16 +9,16 @@ from tests.reports.helpers import cells, report
 from tests.spot.floor import SPREAD, THE, TTF, answer, basket, berlin, listings, reports
 from tests.support.fix import replace
 from tests.trading.floor import enter, fills, set_phase
+from tests.venue.helpers import market
 
 
-@pytest.mark.parametrize("user", ["BETA1", "BETA2", "BETA3"])
+@pytest.mark.parametrize("user", ["BETA1", "ALPHA2", "BETA2"])
 @pytest.mark.parametrize(
     ("price", "more", "kind"), [(-4, "59=3|", "2"), (-4, "59=4|", "2"), (-4, "", "K"), (None, "59=4|", "1")]
 )
-def test_every_aggression_trades_at_the_resting_price(open_gas, user, price, more, kind):
-    if kind == "K" and user == "BETA2":
-        kind, more = "2", "59=4|"  # FIX 4.2's own dictionary has no K
-    _, seller, buyer = open_gas(buyer=user)
+def test_every_aggression_trades_at_the_resting_price(new_rig, user, price, more, kind):
+    rig = new_rig(markets=market("eex-gas-spot", [TTF]), settlements=[])
+    seller, buyer = rig.log_on("ALPHA1"), rig.log_on(user)
     offer = enter(seller, "sell", 5, -5, symbol=TTF)
     assert answer(buyer, "buy", 3, price, more, kind=kind) == "ok"
     assert fills(seller) == [(offer, 3, -5)]

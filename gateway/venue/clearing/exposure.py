@@ -3,6 +3,7 @@
 from typing import final
 
 from gateway.venue.listing import Listing
+from gateway.venue.settings import Contract
 
 
 @final
@@ -50,13 +51,13 @@ class Exposure:
     def lots(self, product: str) -> Tally:
         return _tally(self._lots, product)
 
-    def add_trades(self, listing: Listing, book_lots: int, registered_lots: int, turnover: int) -> None:
-        product = listing.contract.product
+    def add_trades(self, contract: Contract, book_lots: int, registered_lots: int, turnover: int) -> None:
+        product = contract.product
         self.lots(product).net += book_lots
         self.registered[product] = self.registered.get(product, 0) + registered_lots
-        value = _tally(self._values, listing.symbol)
+        value = _tally(self._values, contract.symbol)
         self.cash -= value.widest()
-        value.net += turnover * listing.hours
+        value.net += turnover * contract.hours
         self.cash += value.widest()
 
     def count(self, order: Counted) -> Counted:

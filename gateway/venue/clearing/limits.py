@@ -9,6 +9,7 @@ from typing import Final, final
 from msgspec.structs import replace
 
 from gateway.venue import events, refusal
+from gateway.venue.calendar.symbols import find_contract
 from gateway.venue.clearing.commands import LimitCash, LimitLots, SwitchProduct
 from gateway.venue.clearing.events import Limits, LimitsSet
 from gateway.venue.clearing.exposure import Counted, Exposure, assumed_price, legs_of
@@ -19,6 +20,7 @@ from gateway.venue.order import Order, Trader, quote_key
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
+from gateway.venue.settings import Contract
 from gateway.venue.venue import Venue
 
 NO_LIMITS: Final = Limits()
@@ -39,9 +41,10 @@ class TradingLimits:
         if exposure is None:
             exposure = self.exposures[member] = Exposure()
             for holding, position in self._positions.all.items():
-                listing = self._venue.directory.listings.get(holding.symbol)
-                if holding.member == member and listing is not None:
-                    exposure.add_trades(listing, position.book_lots, position.registered_lots, position.turnover)
+                has_traded = bool(position.book_lots or position.registered_lots or position.turnover)
+                contract = self._contract(holding.symbol) if holding.member == member and has_traded else None
+                if contract is not None:
+                    exposure.add_trades(contract, position.book_lots, position.registered_lots, position.turnover)
             for order in self._orders_of(member):
                 self.order_changed(order)
         return exposure
@@ -79,9 +82,9 @@ class TradingLimits:
         exposure, product, bought = self.exposure(member), listing.contract.product, lots if buys else -lots
         net, cash_before = exposure.registered.get(product, 0) + bought, exposure.cash
         _check_lots(limits.registered_lots, product, buys, net if buys else -net, "in registered trades")
-        exposure.add_trades(listing, 0, 0, bought * abs(price))
+        exposure.add_trades(listing.contract, 0, 0, bought * abs(price))
         cash = exposure.cash
-        exposure.add_trades(listing, 0, 0, -bought * abs(price))
+        exposure.add_trades(listing.contract, 0, 0, -bought * abs(price))
         _check_cash(limits, cash_before, cash)
 
     # Setting
@@ -128,7 +131,7 @@ class TradingLimits:
             exposure = self.exposures.get(side.terms.member)
             if exposure is not None:
                 registered = lots if trade.kind == events.REGISTERED else 0
-                exposure.add_trades(listing, lots - registered, registered, lots * abs(trade.price))
+                exposure.add_trades(listing.contract, lots - registered, registered, lots * abs(trade.price))
 
     def apply(self, event: Event) -> None:
         if isinstance(event, Busted):
@@ -139,6 +142,14 @@ class TradingLimits:
             if event.limits == NO_LIMITS:
                 del self.by_member[event.member]
                 self.exposures.pop(event.member, None)
+
+    def _contract(self, symbol: str) -> Contract | None:
+        """A within-day contract is gone an hour after its trades, which count all day."""
+        directory = self._venue.directory
+        if symbol in directory.listings:
+            return directory.listings[symbol].contract
+        found = find_contract(symbol, directory.settings.markets)
+        return None if found is None else found[1]
 
     def _orders_of(self, member: str) -> list[Order]:
         traders = self._venue.directory.traders.values()

@@ -8,10 +8,11 @@ from datetime import date
 from typing import final
 
 from gateway.venue import events, refusal
+from gateway.venue.admission import settle_terms
 from gateway.venue.calendar.days import DAY, exchange_day_before
 from gateway.venue.calendar.symbols import find_contract
 from gateway.venue.clearing.exposure import assumed_price
-from gateway.venue.events import Busted, DayStarted, Event, Terms, Trade
+from gateway.venue.events import Busted, DayStarted, Event, Trade
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
 from gateway.venue.prices import show_price
@@ -150,10 +151,8 @@ def _cost(listing: Listing, buys: bool, lots: int, price: int) -> int:
 
 def _cost_of_sweep(request: Request, trader: Trader, listing: Listing) -> int:
     """An order without a limit costs what the book would give it now."""
-    attribution = request.claim.attribution
-    if not request.buys or attribution is None:
+    if not request.buys:
         return 0
-    terms = Terms(trader.firm.name, "", "", "", True, "fok", None, False, attribution, b"", b"", request.instructions)
-    trial = Order(0, "", trader, listing, True, terms)
+    trial = Order(0, "", trader, listing, True, settle_terms(request, trader, listing, None))
     trial.remaining = request.quantity
     return would_pay(trial) * listing.hours
