@@ -8,20 +8,30 @@ from gateway.errors import UserError
 from tests.journal import files
 from tests.journal.files import FILE_HEADER, RECORD_HEADER, contents, names, records, rest_orders, resting, segments
 from tests.support.fix import order
+from tests.support.folders import write_folder
 
 ORDERS = 30
 
 
-@pytest.fixture
-def rig(on_files):
+@pytest.fixture(scope="module")
+def unspoilt(tmp_path_factory):
     """Killed, with several segments, and snapshots after the tenth and the twentieth order."""
-    alpha = on_files.log_on("ALPHA1")
+    rig = files.SmallRig(write_folder(tmp_path_factory.mktemp("unspoilt")))
+    alpha = rig.log_on("ALPHA1")
     for number in range(ORDERS):
         if number in (10, 20):
-            on_files.snapshot()
+            rig.snapshot()
         rest_orders(alpha, [number])
+    rig.kill()
+    assert len(segments(rig.data)) > 2
+    return rig.data
+
+
+@pytest.fixture
+def rig(on_files, unspoilt):
     on_files.kill()
-    assert len(segments(on_files.data)) > 2
+    shutil.rmtree(on_files.data)
+    shutil.copytree(unspoilt, on_files.data)
     return on_files
 
 
