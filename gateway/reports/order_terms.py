@@ -37,6 +37,7 @@ class Standing(NamedTuple):
     order_class: str
     stop_price: int | None
     currency: str
+    is_percentage: bool  # a bond's prices
     side: str
     is_quote: bool
     all_or_none: bool
@@ -54,6 +55,7 @@ def standing_of(day: Day, terms: Terms, received_on: date, time: int) -> Standin
     last_day = {"day": received_on, "gtd": terms.expire_date}.get(terms.validity)
     has_stop = instructions.order_type in ("stop", "oco") or bool(instructions.stop_price)
     order_type = "quote" if instructions.is_quote else "iceberg" if instructions.slice else instructions.order_type
+    instrument = None if found is None else found[0].instruments.get(terms.symbol)
     is_read = who is not UNREAD
     return Standing(
         lei=day.lei(terms.member),
@@ -74,6 +76,7 @@ def standing_of(day: Day, terms: Terms, received_on: date, time: int) -> Standin
         order_class=("STOP" if has_stop else "LMTO") if is_read else "",
         stop_price=instructions.stop_price if has_stop else None,
         currency="" if found is None else found[0].rulebook.currency,
+        is_percentage=instrument is not None and instrument.kind == "bond",
         side=("BUYI" if terms.buys else "SELL") if is_read else "",
         is_quote=instructions.is_quote,
         all_or_none=instructions.all_or_none,

@@ -59,7 +59,7 @@ def _runs(it: Standing) -> tuple[str, ...]:
         f"{it.mic},{text_cell(it.symbol)},{it.isins[0] if it.isins else ''},{it.received_on}",
         f"{it.order_type},{it.order_class}",
         f",{_price(it.stop_price)},",
-        f"{it.currency},,MONE,{it.side}",
+        f"{it.currency},,{'PERC' if it.is_percentage else 'MONE'},{it.side}",
         "FIRM" if it.is_quote else "",
         "yes" if it.all_or_none else "",
         f"{f'{it.minimum},false' if it.minimum else ','},{show_flag(it.post_only)}",

@@ -30,7 +30,7 @@ class _Runs(NamedTuple):
     side: str
     firm: str
     flags: str
-    currency: str
+    currency: str  # empty where prices are percentages
     all_or_none: bool
 
 
@@ -80,7 +80,8 @@ def _record(runs: _Runs, it: Change) -> str:
 
 def _runs(it: Standing) -> _Runs:
     # A rejected order for no known contract has no ISIN or currency, but the schema asks for both.
-    currency, (own, *legs) = it.currency or "XXX", it.isins or ("XX0000000000",)
+    currency = "" if it.is_percentage else it.currency or "XXX"
+    own, *legs = it.isins or ("XX0000000000",)
     instrument = "".join(_element("StrtgyInstrms", isin) for isin in legs) or _element("Id", own)
     kind = _element("OrdrTp", it.order_type) + _element("OrdrTpClssfctn", it.order_class)
     parties = (
@@ -131,6 +132,8 @@ def _party(who: Identity, is_client: bool) -> str:
 def _amount(name: str, price: int | None, currency: str) -> str:
     if price is None:
         return ""
+    if not currency:
+        return _element(name, _element("Pctg", show_price(price)))
     sign = "<Sgn>false</Sgn>" if price < 0 else ""
     return f'<{name}><MntryVal><Amt Ccy="{currency}">{show_price(abs(price))}</Amt>{sign}</MntryVal></{name}>'
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from gateway.folder.cells import text_cell
+from gateway.reports import otf
 from gateway.reports.day import Day
 from gateway.reports.formats import show_flag, show_time
 from gateway.reports.units import ENERGY, unit_of
@@ -12,7 +13,7 @@ from gateway.venue import events
 from gateway.venue.clearing.events import AGENT, Part
 from gateway.venue.events import Busted, Trade, TradePublished, TradeSide
 from gateway.venue.otf.rules import Ground
-from gateway.venue.prices import show_price
+from gateway.venue.prices import UNIT, show_price
 from gateway.venue.settings import Market
 from gateway.venue.trading_day import day_at, day_bounds
 
@@ -111,31 +112,35 @@ def post_trade(day: Day) -> Rows:
         market, contract = day.contract(trade.symbol)
         currency, unit, amount = market.rulebook.currency, unit_of(market, contract), trade.quantity * contract.hours
         notional = abs(contract.strike if contract.kind == "option" else trade.price) * amount
-        marks = (("TPAC", trade.match), ("MTCH", trade.is_matched_principal), ("CANC", is_bust))
+        kind = otf.kind_of(trade, market)
+        notation, notional = ("PERC", 100 * amount * UNIT) if kind == "bond" else ("MONE", notional)
+        is_package = trade.match or kind == "strategy"
+        marks = (("TPAC", is_package), ("MTCH", trade.is_matched_principal), ("CANC", is_bust))
         flags = text_cell(",".join([*_deferral_flags(market, trade), *(flag for flag, is_set in marks if is_set)]))
         yield (
             "",
-            f"{show_time(trade.time)},{contract.isin},{show_price(trade.price)},,{currency},MONE,{trade.quantity},"
+            f"{show_time(trade.time)},{contract.isin},{show_price(trade.price)},,{currency},{notation},{trade.quantity},"
             f"{unit and amount},{unit},{show_price(notional)},{currency},{mic},,{show_time(published)},{mic},"
             f"{trade.id},{show_flag(market.rulebook.otf is None)},{flags},{_system(market, trade)},,{trade.symbol}\n",
         )
 
 
 def _deferral_flags(market: Market, trade: Trade) -> list[str]:
-    """The first ground that the trade meets. A package's has no flag but TPAC."""
+    """The first ground that the trade meets. A package is deferred as large in scale."""
     instrument, rules = market.instruments.get(trade.symbol), market.rulebook.otf
     if not trade.publish_at or instrument is None or rules is None:
         return ["LRGS"] * bool(trade.publish_at)
     is_liquid = instrument.is_liquid
     lots = rules.deferrals.applying(is_liquid, False) | instrument.deferrals.applying(is_liquid, False)
-    return [flag for ground, flag in _GROUNDS.items() if ground in lots and trade.quantity >= lots[ground]][:1]
+    met = (flag for ground, flag in _GROUNDS.items() if ground in lots and trade.quantity >= lots[ground])
+    return [next(met, "LRGS")]
 
 
 def _system(market: Market, trade: Trade) -> str:
+    if otf.is_brokered(trade, market):
+        return "VOIC"
     if trade.kind == events.UNCROSSING:
         return "PATS"
-    if market.rulebook.otf is not None and market.rulebook.otf.operator_matches:
-        return "VOIC"
     return "OTHR" if trade.kind == events.REGISTERED else "CLOB"
 
 
@@ -159,6 +164,9 @@ def _transaction(day: Day, trade: Trade, side: TradeSide, status: str) -> str:
     # RTS 22 has a code of its own for an aggregate account, and the book's other side is the clearing house.
     own = "INTC" if client in ("AGGR", "PNAL") else client or day.lei(name)
     other, buys = settings.reporting.clearing_house_lei or settings.mic, side is trade.buyer
+    if market.rulebook.otf:  # nothing is cleared
+        counterparty = (trade.seller if buys else trade.buyer).terms.member
+        other = (settings.reporting.lei or settings.mic) if trade.is_matched_principal else day.lei(counterparty)
     return (
         f"{status},{settings.mic}{trade.id}{'B' if buys else 'S'},{trade.id},{day.lei(name)},false,"
         f"{settings.reporting.lei},{own if buys else other},{other if buys else own},false,{show_time(trade.time)},"
@@ -186,5 +194,5 @@ def _facts(day: Day, trade: Trade) -> str:
     energy = trade.quantity * contract.hours if unit_of(market, contract) == ENERGY else ""
     return (
         f"{text_cell(market.name)},{contract.isin},{market.rulebook.currency},{energy},"
-        f"{_KINDS[trade.kind]},{trade.match or ''}"
+        f"{'brokered' if otf.is_brokered(trade, market) else _KINDS[trade.kind]},{trade.match or ''}"
     )

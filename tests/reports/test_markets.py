@@ -1,9 +1,10 @@
 """Markets whose contracts are not futures on energy."""
 
 from gateway.folder.load import load_folder
+from gateway.reports import orders_xml
 from gateway.reports.edition import write_edition
 from gateway.venue.sealed.commands import EndCall, Plan, ScheduleAuctions
-from tests.reports.helpers import HOUR, TODAY, cells, report, trade
+from tests.reports.helpers import HOUR, TODAY, cells, day_of, report, trade
 from tests.support.fix import order
 
 ALLOWANCES = '[markets.eua]\nrulebook = "eex-allowance-auction"\nhours = "always"\ncontracts = ["EUA"]\n'
@@ -35,3 +36,23 @@ def test_a_swap_is_no_commodity(new_rig):
     columns = "quantity_in_measurement_unit measurement_unit notional_amount to_be_cleared"
     assert cells(report(rig, "post-trade"), columns) == ["- - 750.00 false"]
     assert report(rig, "positions") == []
+
+
+def test_a_bonds_order_has_a_percentage_and_its_least_size(new_rig):
+    market = '[markets.otf]\nrulebook = "hpc-etrading"\nhours = "always"\n'
+    rig = new_rig(markets=market, more={"markets.otf.instruments.BOND": 'kind = "bond"'})
+    alpha = rig.log_on("ALPHA1")
+    alpha.send("D", order("a", "buy", 10, "99.5", "110=4|", "BOND"))
+    alpha.send("D", order("b", "buy", 7, "99", "18=G|", "BOND"))
+    columns = "price_notation minimum_acceptable_quantity minimum_executable_size"
+    assert cells(report(rig, "orders"), columns) == ["PERC - 4", "PERC 7 -"]
+    assert "<LmtPric><Pctg>99.50</Pctg></LmtPric>" in "".join(orders_xml.document(day_of(rig), ""))
+
+
+def test_an_iceberg_shows_one_slice_at_a_time(new_rig):
+    symbol = "TTF-DA-2030-06-14"
+    rig = new_rig(markets='[markets.gas]\nrulebook = "eex-gas-spot"\nhours = "always"\n')
+    rig.log_on("ALPHA1").send("D", order("a", "sell", 25, "30", "111=10|", symbol))
+    rig.log_on("BETA1").send("D", order("b", "buy", 10, "30", "59=3|", symbol))
+    records = [row for row in report(rig, "orders") if row["order_type"] == "iceberg"]
+    assert cells(records, "event remaining_quantity displayed_quantity") == ["NEWO 25 10", "PARF 15 0", "REMA 15 10"]
