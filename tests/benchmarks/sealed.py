@@ -1,0 +1,42 @@
+"""How long a sealed auction takes to clear."""
+
+import time
+from random import Random
+
+from gateway.venue.auction_commands import CloseAuction
+from gateway.venue.events import Trade
+from tests.benchmarks import load
+from tests.benchmarks.figures import below
+from tests.sealed.hall import Hall
+from tests.support.fix import order
+
+BIDS = 100_000
+
+
+def sealed_auction(folder, size):
+    """From the operator's command until every fill and cancellation is encoded and journaled."""
+    for name, prices, share in (("half of them win", 1000, 2), ("all tie, half win", 1, 2), ("all win", 1000, 1)):
+        yield below(f"{BIDS:,} sealed bids clear: {name}", _clear(folder / name, prices, share), 1, "s")
+
+
+def _clear(folder, prices, share):
+    hall, random = Hall(folder, more=load.UNTHROTTLED), Random(1)
+    peers, volume = [hall.join("ALPHA1"), hall.join("BETA1")], BIDS * 500 // share
+    hall.open(volume)
+    for turn in range(BIDS // 200):
+        peer = peers[turn % 2]
+        limits = [f"{70 + random.randrange(prices) / 100:.2f}" for _ in range(200)]
+        peer.write(b"".join(peer.encode("D", order(next(hall.names), "buy", 500, at, "", "EUA")) for at in limits))
+        peer.outbox.clear()
+    live = hall.engine.core.venue.register.live
+    assert len(live) == BIDS
+    started = time.perf_counter()
+    happened = hall.command(CloseAuction("EUA"))
+    seconds = time.perf_counter() - started
+    assert sum(event.quantity for event in happened if isinstance(event, Trade)) == volume
+    assert not live
+    hall.kill()
+    return seconds
+
+
+BENCHMARKS = {"sealed_auction": sealed_auction}
