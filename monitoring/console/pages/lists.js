@@ -40,7 +40,7 @@ const steer = ({ auction, symbol, auctioneer, state }) =>
   STEPS[state].map(([name, label]) => offer(name, { auction: String(auction), symbol, auctioneers: auctioneer }, label));
 
 export const auctions = page("Auctions", [
-  { name: "auction calendar", title: "Sealed auctions that run or are planned", add: "auction schedule", perRow: steer },
+  { name: "auction calendar", title: "Sealed auctions that run or are planned", add: "auction schedule", perRow: steer, hides: ["kind"] },
   { name: "auction results", title: "Results", hides: ["opens", "carried", "delivered", "seed"] },
 ]);
 
