@@ -97,7 +97,9 @@ def extensions(scratch: Path) -> list[Extension]:
     # A build has few of the run-time libraries at hand. `make lint` checks the types against all of them.
     options = ["--config-file=", "--ignore-missing-imports", f"--cache-dir={scratch / 'mypy'}"]
     paths = compiled_modules()
-    libraries = [([path for path in paths if _library_of(path) == name], name) for name in sorted(set(map(_library_of, paths)))]
+    libraries = [
+        ([path for path in paths if _library_of(path) == name], name) for name in sorted(set(map(_library_of, paths)))
+    ]
     modules: list[Extension] = mypycify(
         [*options, *paths], separate=libraries, opt_level="2", debug_level="0", target_dir=str(scratch / "c")
     )

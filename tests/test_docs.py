@@ -16,7 +16,9 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def commands_in(page):
     """The words after `wattgate`, in each line of a shell block."""
     for block in re.findall(r"```(?:sh|console|bash|shell)\n(.*?)```", page.read_text(), re.DOTALL):
-        for line in re.findall(r"^(?:\$ )?(?:\w+=\S+ )*(?:\S*/)?wattgate (.*)", block.replace("\\\n", ""), re.MULTILINE):
+        for line in re.findall(
+            r"^(?:\$ )?(?:\w+=\S+ )*(?:\S*/)?wattgate (.*)", block.replace("\\\n", ""), re.MULTILINE
+        ):
             yield shlex.split(re.split(r" [|><&]", line)[0], comments=True)
 
 

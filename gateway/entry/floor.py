@@ -2,6 +2,7 @@
 
 from typing import Final, final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from gateway.entry.service import Desk, Service
@@ -28,13 +29,13 @@ class Floor(Application):
         self.venue = exchange.venue
         self.clock = clock
         self.desks: dict[str, Desk] = {}
-        self.services: list[Service] = []
+        self.services = vec[Service]()
         self.events: list[Event] = []  # of the current step
         self._offered: dict[bytes, Service] = {}
         self._by_type = self._offered
 
     def offer(self, service: Service) -> None:
-        self.services.append(service)
+        self.services = append(self.services, service)
         self._offered.update(dict.fromkeys(service.message_types(), service))
 
     def restrict(self, is_restricted: bool) -> None:

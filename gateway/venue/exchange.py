@@ -35,9 +35,9 @@ class Exchange:
         self.reporting = Reporting(venue)
         organised = OrganisedTrading(venue, self.supervision.busts)
         self.facility = organised.facility
+        venue.recorder.enrol(self.calendar, self.supervision, self.clearing, self.members, self.certification)
+        venue.recorder.enrol(self.sealed, organised, self.ratios, self.reporting)
         self._departments = venue.recorder.departments
-        self._departments += [self.calendar, self.supervision, self.clearing, self.members, self.certification]
-        self._departments += [self.sealed, organised, self.ratios, self.reporting]
 
     def withdraw_orphans(self, settings: Settings) -> None:
         note = "unlisted: the contract or the user was removed"

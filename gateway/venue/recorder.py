@@ -2,6 +2,7 @@
 
 from typing import final
 
+from librt.vecs import append, vec
 from mypy_extensions import i64
 
 from gateway.venue import events
@@ -22,9 +23,20 @@ class Recorder:
         self.register = register
         self.trades = TradeLog()
         self.departments: list[Department] = []
+        # Those with a hook on every order's path.
+        self.checkers = vec[Department]()
+        self._followers = vec[Department]()
         self.time: i64 = 0  # of the current input: nanoseconds, UTC
         self.needs_settling = False
         self.events: list[Event] = []
+
+    def enrol(self, *departments: Department) -> None:
+        for each in departments:
+            self.departments.append(each)
+            if type(each).check is not Department.check:
+                self.checkers = append(self.checkers, each)
+            if type(each).order_changed is not Department.order_changed:
+                self._followers = append(self._followers, each)
 
     def take_events(self) -> list[Event]:
         taken, self.events = self.events, []
@@ -65,7 +77,7 @@ class Recorder:
     def follow_order(self, order: Order, kind: i64, event: OrderEvent) -> None:
         before = order.open
         order.open = order.remaining if order.is_live and not order.is_withheld else i64(0)
-        for department in self.departments:
+        for department in self._followers:
             department.order_changed(order, kind, order.open - before, event)
 
     def follow_trade(self, trade: Trade, listing: Listing) -> None:

@@ -31,7 +31,7 @@ class Venue:
         self.trades = self.recorder.trades
         self.matcher = Matcher(self.recorder)
         self.phases = Phases(self.recorder, self.matcher)
-        self.recorder.departments.append(self.phases)
+        self.recorder.enrol(self.phases)
         self.steady: i64 = 0  # of the current input, on a clock that never jumps
 
     @property
@@ -74,7 +74,7 @@ class Venue:
         """Every check of a new order, or of a change to this one."""
         controls.check_order(request, listing, trader.firm, self.directory.day)
         terms = admission.settle_terms(request, trader, listing, None if order is None else order.terms)
-        for department in self.recorder.departments:
+        for department in self.recorder.checkers:
             department.check(request, trader, listing, order)
         return terms
 
