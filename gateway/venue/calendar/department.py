@@ -9,10 +9,10 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.venue import events
-from gateway.venue.calendar.cycles import cycle_slot
+from gateway.venue.calendar import timing
 from gateway.venue.calendar.events import ContractsChanged, TradingEnded
 from gateway.venue.calendar.listing import changes, is_past_its_hour, still_planned
-from gateway.venue.calendar.schedule import AFTER_TRADING, Slot, last_ended_day, slot_at, trading_ends
+from gateway.venue.calendar.schedule import AFTER_TRADING, last_ended_day, slot_at, trading_ends
 from gateway.venue.calendar.settlement import Settler
 from gateway.venue.department import Department
 from gateway.venue.directory import named_symbols
@@ -21,12 +21,9 @@ from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Order
 from gateway.venue.settings import Contract, Settings
 from gateway.venue.spent_ids import SpentIds
-from gateway.venue.spot.rules import rules_of
 from gateway.venue.trading_day import day_at
 from gateway.venue.venue import Venue
 
-_CONTRACT_EXPIRED: Final = "contract_expired: its last trading day is over"
-_HOUR_OVER: Final = "contract_expired: its last trading hour is over"
 _SPREAD_ENDED: Final = "day_ended: a combined order is deleted at the end of the day"
 
 
@@ -66,7 +63,7 @@ class Calendar(Department):
             return
         day_before = directory.day
         for listing in directory.listings.values():
-            self._end_own_auction(listing)
+            timing.end_own_auction(venue, listing)
             if listing.segment.market.plan is not None and is_past_its_hour(listing.contract, venue.time):
                 self._needs_listing = True
         if venue.time >= directory.day_end:
@@ -120,7 +117,7 @@ class Calendar(Department):
             if new:
                 listed[market.name] = new
         if expired:
-            self._expire_orders_in(set(expired))
+            timing.expire_orders_in(self._venue, set(expired))
         if listed or expired:
             self._venue.publish(ContractsChanged(listed, expired))
         self._needs_listing = False
@@ -165,46 +162,8 @@ class Calendar(Department):
         venue.publish(TradingEnded(segment.name, venue.time, _is_after_trading(segment)))
 
     def _time_contracts(self, segment: Segment, ended_day: date) -> None:
-        """Gives books their own phases. From the end of its trading until midnight, a contract is listed and closed."""
-        if _is_sealed(segment):
-            return
-        listings = [each for each in self._directory.listings.values() if each.segment is segment]
-        over = {each.symbol for each in listings if each.contract.last_trading_day <= ended_day or self._is_over(each)}
-        if over:
-            self._expire_orders_in(over)
-        for listing in listings:
-            slot = None if listing.symbol in over else self._own_slot(listing)
-            for moment in (listing.contract.trading_ends, 0 if slot is None else slot.end):
-                if moment > self._venue.time:
-                    self._due = min(self._due, i64(moment))
-            is_timed = (
-                listing.symbol in over or listing.timetable.scheduled == CLOSED or bool(segment.market.rulebook.books)
-            )
-            if is_timed and not listing.legs:
-                phase = CLOSED if listing.symbol in over else "" if slot is None else slot.phase
-                self._venue.phases.schedule(segment, phase, listing)
-
-    def _is_over(self, listing: Listing) -> bool:
-        return not listing.segment.market.is_always_trading and is_past_its_hour(listing.contract, self._venue.time)
-
-    def _own_slot(self, listing: Listing) -> Slot | None:
-        market = listing.segment.market
-        cycle = rules_of(listing.symbol, market.rulebook.books).cycle
-        if cycle is None or market.is_always_trading or listing.segment.timetable.scheduled != TRADING:
-            return None
-        return cycle_slot(self._venue.time, cycle, market.rulebook.delivery.time_zone)
-
-    def _end_own_auction(self, listing: Listing) -> None:
-        """Before anything expires. It has no price if the venue slept until delivery had started."""
-        slot = self._own_slot(listing) if listing.timetable.scheduled == AUCTION else None
-        if slot is not None and (slot.phase != AUCTION or self._is_over(listing)):
-            is_too_late = self._venue.time >= listing.contract.delivery_start
-            self._venue.phases.schedule(listing.segment, CLOSED if is_too_late else POST, listing)
-
-    def _expire_orders_in(self, symbols: set[str]) -> None:
-        orders = [order for order in self._venue.register.live.values() if order.listing.symbol in symbols]
-        self._venue.end_all([each for each in orders if each.listing.contract.trading_ends], events.EXPIRED, _HOUR_OVER)
-        self._venue.end_all([each for each in orders if each.is_live], events.EXPIRED, _CONTRACT_EXPIRED)
+        if not _is_sealed(segment):
+            self._due = min(self._due, i64(timing.keep_time(self._venue, segment, ended_day)))
 
     # Following
 
