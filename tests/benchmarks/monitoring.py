@@ -25,19 +25,13 @@ ROUNDS = 3
 def console(folder, size):
     """The outside benchmark's own workload, with and without an open console and a Prometheus."""
     runs = {False: [], True: []}
-    for number, is_watched in _alternating():
-        with _bench_venue(folder / f"venue{number}") as (venue, measure), ExitStack() as stack:
-            if is_watched:
-                prometheus = Prometheus(folder / f"prometheus{number}")
-                stack.callback(prometheus.kill)
-                prometheus.start(venue.http_port, scrape_interval="1s")
-                page = stack.enter_context(chromium()).new_page()
-                page.goto(console_link(venue))
-                wait_for(partial(prometheus.numbers, "wattgate_ready"), "the first scrape")
-            runs[is_watched].append(measure(size // 25))
-            if is_watched:
-                trades = f"{metric(venue, 'trades_total'):,.0f}"
-                page.locator(".tiles div", has_text="Trades today").filter(has_text=trades).wait_for()
+    with chromium() as browser:  # one for all, as its start costs more than minutes of an open console
+        page = browser.new_page()
+        for number, is_watched in _alternating():
+            with _bench_venue(folder / f"venue{number}") as (venue, measure), ExitStack() as stack:
+                if is_watched:
+                    stack.enter_context(_watched(venue, page, folder / f"prometheus{number}"))
+                runs[is_watched].append(measure(size // 25))
     yield from _losses("the console and Prometheus", runs)
 
 
@@ -114,6 +108,22 @@ def _bench_venue(folder, more=None):
         yield venue.start(), partial(bench.measure, venue.port)
     finally:
         venue.kill()
+
+
+@contextmanager
+def _watched(venue, page, folder):
+    """At the end, the console must show every trade."""
+    prometheus, tile = Prometheus(folder), page.locator(".tiles div", has_text="Trades today")
+    try:
+        prometheus.start(venue.http_port, scrape_interval="1s")
+        page.goto(console_link(venue))
+        tile.wait_for()
+        wait_for(partial(prometheus.numbers, "wattgate_ready"), "the first scrape")
+        yield
+        tile.filter(has_text=f"{metric(venue, 'trades_total'):,.0f}").wait_for()
+        page.goto("about:blank")
+    finally:
+        prometheus.kill()
 
 
 @contextmanager
