@@ -55,7 +55,7 @@ class Market:
             member.send("D", order(self.names[-1], SIDES[member.user], quantity, price))
 
     def _keep_sending(self, done):
-        while not done.wait(0.02):
+        while not done.wait(0.06):
             self._send()
 
     def _await_answers(self, name):
