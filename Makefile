@@ -19,7 +19,7 @@ INSTALLED := $(VENV)/.installed-$(firstword $(shell find $(PACKAGES) setup.py py
 	-name __pycache__ -prune -o -type f -exec cksum {} + | LC_ALL=C sort | cksum))
 
 export WATTGATE_SHARED ?= $(CURDIR)/../shared
-unexport PYTHONPATH
+unexport PYTHONPATH PYTHONDONTWRITEBYTECODE
 
 .PHONY: run install test test-interpreted test-compiled lint bench native-tools stage constraints clean
 .NOTPARALLEL:

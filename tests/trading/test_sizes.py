@@ -106,6 +106,14 @@ def test_market_to_limit_trades_whole_with_the_best_order_or_is_deleted(open_mar
     buyer.expect(f"151=0|14={traded}")
 
 
+@pytest.mark.parametrize(("quantity", "traded"), [(3, 3), (4, 0), (9, 9)])
+def test_market_to_limit_passes_an_all_or_none_order_for_one_order_behind_it(open_market, quantity, traded):
+    _, seller, buyer = open_market()
+    enter(seller, "sell", 9, 100, "18=G|"), enter(seller, "sell", 3, 101), enter(seller, "sell", 3, 101)
+    buyer.ask("D", body("buy", quantity, 101).replace("40=2", "40=K"), "150=0")
+    buyer.expect(f"151=0|14={traded}")
+
+
 def test_trading_by_aggression_refuses_a_crossing_order_and_any_amendment_loses_priority(open_market):
     _, seller, buyer = open_market("by_aggression = true\namendments_lose_priority = true\nlot_size = 2")
     first, second = enter(seller, "sell", 4, 100), enter(seller, "sell", 4, 100)

@@ -15,9 +15,7 @@ def match(order: Order, listener: TradeListener) -> bool:
     listing = order.listing
     book = listing.book
     has_market_orders = book.bids.unpriced.first is not None or book.asks.unpriced.first is not None
-    if order.type == MARKET_TO_LIMIT and not 0 < order.remaining <= best_order_quantity(
-        listing, order.buys, order.price
-    ):
+    if order.type == MARKET_TO_LIMIT and not _fits_best_order(order, listener):
         return False
     if not has_market_orders and order.type != MARKET and not listing.segment.volatility_range:
         match_through(order, order.price, listener)
@@ -76,6 +74,19 @@ def best_order_quantity(listing: Listing, buys: bool, limit: int) -> int:
     assert listing.network is not None
     takes, gives = _ends(listing, buys)
     return listing.network.shown_quantity(takes, gives)
+
+
+def _fits_best_order(order: Order, listener: TradeListener) -> bool:
+    """The best that it can trade with, since an order with a least size blocks nothing."""
+    listing = order.listing
+    chosen = select([listing.book, listing.sized_book], order, order.price, listing.prefers_size, listener)
+    sign, network = listing.book.side(not order.buys).sign, listing.network
+    if network is not None:
+        takes, gives = _ends(listing, order.buys)
+        rank = network.best_rank(takes, gives)
+        if rank <= order.price * sign and (chosen is None or rank < chosen[0].price * sign):
+            return order.remaining <= network.shown_quantity(takes, gives)
+    return chosen is not None and chosen[1] == order.remaining
 
 
 def _match_selectively(order: Order, limit: i64, listener: TradeListener) -> bool:

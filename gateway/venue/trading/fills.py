@@ -151,5 +151,7 @@ def _contra(listing: Listing, order: Order, orders: list[Order]) -> str:
     """Whom the order's member settles with in that contract, if the market says."""
     if not listing.names_contra or listing.legs:
         return ""
-    others = [each for each in orders if each is not order and listing in (each.listing, *each.listing.legs)]
+    others = [
+        each for each in orders if each is not order and (listing is each.listing or listing in each.listing.legs)
+    ]
     return listing.principal or others[0].terms.member
