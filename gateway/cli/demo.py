@@ -20,6 +20,7 @@ import uvloop
 from stdnum.iso7064 import mod_97_10
 
 from gateway.cli.demo_auctions import ALLOWANCE_MARKET, hold_auctions
+from gateway.cli.demo_otf import add_facility, work_the_desk
 from gateway.cli.send import PASSWORD_VARIABLE
 from gateway.errors import UserError
 from gateway.folder.journal import JournalOptions
@@ -94,6 +95,7 @@ async def _demo() -> None:
         _add_gas_spot_market(path)
         with (path / "venue.toml").open("a") as venue:
             venue.write(ALLOWANCE_MARKET)
+        add_facility(path)
         simulated = _add_simulated_members(path)
         folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
         async with running(folder) as server:
@@ -112,6 +114,7 @@ async def _run(server: Server, simulation: Simulation, stop: asyncio.Event) -> N
         simulation.trade(),
         _tell_news(simulation),
         hold_auctions(server.driver, simulation.send),
+        work_the_desk(server.driver),
     )
     tasks = [asyncio.create_task(each) for each in work]
     done, pending = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)

@@ -7,6 +7,7 @@ from gateway.journal.recovery import discard, recover
 from gateway.replay import Replay
 from gateway.venue import events
 from gateway.venue.supervision.events import FillBusted
+from tests.simulation import otf
 from tests.simulation.actions import pull, retry
 from tests.simulation.states import check_same
 from tests.simulation.trader import Fill
@@ -43,6 +44,7 @@ def check(world):
     _check_told(trades, {trader.user: trader.fills for trader in traders}, "fills")
     _check_told(busts, {trader.user: trader.busts for trader in traders}, "busts")
     _check_orders(traders, happened)
+    otf.check(world, batches)
     for watcher in (member.trader for member in world.watchers):
         owed = {event.number for event in order_events if event.terms.member == watcher.member}
         assert {watcher.executions.count(number) for number in owed} <= {1}, "a drop copy was lost or doubled"

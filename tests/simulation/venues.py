@@ -33,6 +33,25 @@ rulebook = "eex-gas-spot"
 products = ["TTF", "THE", "CEGH"]
 listing.futures = { within_day = 1, day = 1, weekend = 0 }
 """
+_OTF = """
+[markets.etrading]
+rulebook = "hpc-etrading"
+hours = "always"
+contracts = ["SWAP", "BOND", "SWAP/BOND"]
+instruments.BOND.kind = "bond"
+otf = { auction_seconds = 60, deferral_seconds = 20, waivers.large_in_scale = 4, deferrals.large_in_scale = 4 }
+
+[markets.energy]
+rulebook = "hpc-energy"
+hours = "always"
+contracts = ["GAS"]
+otf.default_credit = 700
+
+[markets.voice]
+rulebook = "hpc-voice"
+hours = "always"
+contracts = ["OPTION"]
+"""
 _ALWAYS = 'hours = "always"\n'
 # Each starts a few minutes before something falls due: the day's end, the opening auction's, or the close.
 # The full hour that follows also ends an auction of within-day gas.
@@ -41,6 +60,7 @@ KINDS = {
     "midnight": (POWER + _DERIVATIVES + _ALWAYS + _GAS, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
     "opening": (POWER + _DERIVATIVES + _GAS, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
     "closing": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
+    "facility": (POWER + _DERIVATIVES + _ALWAYS + _OTF, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
 }
 
 

@@ -11,6 +11,7 @@ from gateway.venue.calendar.schedule import trading_ends
 from gateway.venue.directory import Directory
 from gateway.venue.events import TRADING
 from gateway.venue.listing import Listing
+from gateway.venue.otf.rules import Instrument
 from gateway.venue.settings import Contract, Market
 from gateway.venue.spot.rules import rules_of
 
@@ -34,6 +35,7 @@ class Definition(NamedTuple):
     needs_aggression: bool
     is_for_system_operators: bool
     barred: tuple[str, ...]
+    instrument: Instrument | None  # as the operator of an organised trading facility defines it
 
 
 @final
@@ -130,4 +132,5 @@ def _define(listing: Listing) -> Definition:
         needs_aggression=listing.needs_aggression,
         is_for_system_operators=listing.is_for_system_operators,
         barred=rules_of(listing.symbol, segment.market.rulebook.books).barred,
+        instrument=segment.market.instruments.get(listing.symbol),
     )

@@ -59,10 +59,11 @@ class _Terms(Inquiry):
         if contract.isin:
             out.string(tags.SECURITY_ID, contract.isin)
             out.field(tags.SECURITY_ID_SOURCE, _ISIN)
-        self.put(out, tags.PRODUCT, selection.COMMODITY)
+        is_commodity = definition.instrument is None or definition.instrument.kind == "energy"
+        self.put(out, tags.PRODUCT, selection.COMMODITY if is_commodity else "")
         self.put(out, tags.SECURITY_GROUP, contract.product)
-        self.put(out, tags.CFI_CODE, selection.cfi_code(contract))
-        if not contract.legs or self.dictionary.defines(self.answer_type, tags.NO_LEGS):
+        self.put(out, tags.CFI_CODE, selection.cfi_code(contract) if is_commodity or contract.legs else "")
+        if self.dictionary.defines(self.answer_type, tags.NO_LEGS) if contract.legs else is_commodity:
             out.string(tags.SECURITY_TYPE, selection.SECURITY_TYPES[contract.kind])
         if is_dated:
             out.string(tags.MATURITY_MONTH_YEAR, first.strftime("%Y%m"))
@@ -216,6 +217,9 @@ def _in_words(definition: Definition) -> str:
         "low_limit": show_price(definition.low_limit),
         "high_limit": show_price(definition.high_limit),
     }
+    if (instrument := definition.instrument) is not None:
+        terms |= {"kind": instrument.kind, "settles_by": "" if contract.legs else instrument.settlement}
+        terms["description"] = instrument.description  # last, for it may have spaces
     return " ".join([f"{name}={value}" for name, value in terms.items() if value])
 
 

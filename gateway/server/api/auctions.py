@@ -3,14 +3,16 @@
 import secrets
 
 from gateway.folder import values
-from gateway.server.api.action import Call, Outcome, action, known
+from gateway.server.api.action import READERS, Call, Outcome, action, known
 from gateway.server.api.parameters import Parameter, argument
 from gateway.venue.auction_commands import CloseAuction, OpenAuction
+from gateway.venue.otf.records import AnnounceAuction, ExtendAuction
+from gateway.venue.prices import show_price
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.supervision.events import Notice
 
 SYMBOL = argument("symbol", "The contract.", names="symbol")
-seconds_of_a_day = values.whole(1, 86_400)
+_seconds = values.whole(1, 86_400)
 
 
 @action(
@@ -18,7 +20,7 @@ seconds_of_a_day = values.whole(1, 86_400)
     SYMBOL,
     Parameter("volume", "Sealed bids: how much is offered.", "whole", reader=values.whole(1, 10**9)),
     Parameter("reserve", "Sealed bids: the lowest price that sells.", "decimal", reader=values.price),
-    Parameter("seconds", "When it closes by itself.", "whole", reader=seconds_of_a_day),
+    Parameter("seconds", "When it closes by itself.", "whole", reader=_seconds),
     Parameter("price", "Periodic: the price. Default: the mid-market.", "decimal", reader=values.price),
     Parameter("variable", "Periodic: a more aggressive order moves the price.", "flag"),
     Parameter("show_presence", "Periodic: tell members when an order waits at the price.", "flag"),
@@ -47,7 +49,34 @@ async def close_auction(call: Call, symbol: str) -> Outcome:
     return await _steer(call, CloseAuction(symbol), f"The auction in {symbol} is closed")
 
 
-async def _steer(call: Call, command: OpenAuction | CloseAuction, otherwise: str) -> Outcome:
+@action("auction announce", SYMBOL, Parameter("seconds", "Until it starts. Default: 60.", "whole", reader=_seconds))
+async def announce_auction(call: Call, symbol: str, seconds: int | None) -> Outcome:
+    """Tell members that a periodic auction is about to start. `auction open` starts it."""
+    return await _steer(call, AnnounceAuction(symbol, seconds or 60), "")
+
+
+@action("auction extend", SYMBOL, Parameter("seconds", "By how long. Default: 60.", "whole", reader=_seconds))
+async def extend_auction(call: Call, symbol: str, seconds: int | None) -> Outcome:
+    """Move the end of a periodic auction, and tell members."""
+    return await _steer(call, ExtendAuction(symbol, seconds or 60), "")
+
+
+@action("auction periodic", roles=READERS, changes=False)
+async def list_periodic_auctions(call: Call) -> Outcome:
+    """List the periodic auctions that are open, with the time that they have left."""
+    from gateway.venue.otf.periodic import seconds_left  # it loads the venue, which `wattgate ctl` need not
+
+    now = call.site.driver.engine.core.clock.time
+    rows = [
+        (symbol, show_price(each.price), "variable" if each.is_variable else "fixed", seconds_left(each, now))
+        for symbol, each in sorted(call.exchange.facility.auctions.running.items())
+    ]
+    return Outcome("", ("symbol", "price", "pricing", "seconds_left"), rows)
+
+
+async def _steer(
+    call: Call, command: OpenAuction | CloseAuction | AnnounceAuction | ExtendAuction, otherwise: str
+) -> Outcome:
     known("contract", command.symbol, call.exchange.venue.directory.listings)
     try:
         happened = await call.command(command)

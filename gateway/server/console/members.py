@@ -60,6 +60,8 @@ def member_rows(core: Core, observer: Observer) -> list[Row]:
 
 def member_page(driver: Driver, observer: Observer, name: str) -> Row:
     core, account = driver.engine.core, observer.tally.account(name)
+    listings = core.venue.directory.listings
+    in_auction = {listings[symbol].segment.name for symbol in core.exchange.facility.auctions.running}
     return {
         **next(row for row in member_rows(core, observer) if row["member"] == name),
         "sessions": [row for row in session_rows(driver) if row["member"] == name],
@@ -69,6 +71,7 @@ def member_page(driver: Driver, observer: Observer, name: str) -> Row:
             | {"action_volume": each.action_volume, "traded_volume": each.traded_volume}
             | _ratios([standings.ratio_view([each])])
             for each in core.exchange.ratios.today(name)
+            if each.market not in in_auction  # the volumes would tell the size of an order in it
         ],
         "codes": [{"code": code, "count": count} for code, count in Counter(account.rejections).most_common()],
         "rejects": reject_rows(account.latest_rejections),
