@@ -64,6 +64,7 @@ def _check_told(trades, heard, what):
         (side.terms.user, Fill(trade.id, code, trade.symbol, Decimal(trade.price) / 10**6, trade.quantity))
         for trade in trades
         for code, side in (("1", trade.buyer), ("2", trade.seller))
+        if side.terms.user  # an auctioneer has no session
     )
     seen = Counter((user, fill) for user, fills in heard.items() for fill in fills)
     assert seen == owed, f"{what} never seen: {list(owed - seen)}; seen too often: {list(seen - owed)}"
@@ -85,7 +86,9 @@ def _check_orders(traders, happened):
 
 def _is_told(event):
     """A quote is acknowledged as a whole, and a stop that trades at once shows only its fills."""
-    if isinstance(event, FillBusted) or event.fill is not None:
+    if isinstance(event, FillBusted):
+        return bool(event.order.terms.user)
+    if event.fill is not None:
         return True
     if event.kind == events.REPLENISHED:
         return event.price != event.previous_price
@@ -110,6 +113,7 @@ def _count(world, batches, happened):
             met["quote fill"] += event.fill is not None and event.terms.instructions.is_quote
         elif isinstance(event, events.Trade):
             met["within-day auction trade"] += "-WD-" in event.symbol and event.kind == events.UNCROSSING
+            met["allotment"] += not event.seller.terms.user
             met["spread trade" if event.match else TRADE_KINDS[event.kind]] += 1
     met["basket"] += sum(member.trader.baskets for member in world.traders)
     met["roll-over"] += segments.count() - 1

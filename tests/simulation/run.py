@@ -5,7 +5,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from tests.simulation import checks, derivatives, gas, operators, otf, venues  # noqa: F401  (they add their actions)
+from tests.simulation import checks, derivatives, gas, operators, sealed, venues  # noqa: F401  (they add their actions)
 from tests.simulation.actions import ACTIONS
 from tests.simulation.disk import Disk
 from tests.simulation.poison import poisoned

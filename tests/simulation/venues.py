@@ -52,14 +52,21 @@ rulebook = "hpc-voice"
 hours = "always"
 contracts = ["OPTION"]
 """
+_ALLOWANCES = """
+[markets.allowances]
+rulebook = "eex-allowance-auction"
+hours = "always"
+contracts = ["EUA"]
+sealed_auctions = { pricing_minutes = 1 }
+"""
 _ALWAYS = 'hours = "always"\n'
 # Each starts a few minutes before something falls due: the day's end, the opening auction's, or the close.
 # The full hour that follows also ends an auction of within-day gas.
 KINDS = {
     "plain": (POWER, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
-    "midnight": (POWER + _DERIVATIVES + _ALWAYS + _GAS, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
+    "midnight": (POWER + _DERIVATIVES + _ALWAYS + _GAS + _ALLOWANCES, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
     "opening": (POWER + _DERIVATIVES + _GAS, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
-    "closing": (POWER + _DERIVATIVES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
+    "closing": (POWER + _DERIVATIVES + _ALLOWANCES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
     "facility": (POWER + _DERIVATIVES + _ALWAYS + _OTF, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
 }
 
