@@ -9,7 +9,6 @@ from tests.simulation.operators import MEMBERS, UNIT, command_one_of
 from tests.support.fix import order
 
 SYMBOLS = ("SWAP", "SWAP", "BOND", "SWAP/BOND", "GAS", "GAS", "OPTION", "OPTION")
-HAZARDS = {"periodic auction trade", "deferred trade published", "MatchOrders", "SetCredit", "Validated", "Consented"}
 
 
 def has_facility(world):

@@ -66,8 +66,7 @@ KINDS = {
     "plain": (POWER, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
     "midnight": (POWER + _DERIVATIVES + _ALWAYS + _GAS + _ALLOWANCES, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
     "opening": (POWER + _DERIVATIVES + _GAS, datetime(2030, 6, 12, 5, 59, tzinfo=UTC)),
-    "closing": (POWER + _DERIVATIVES + _ALLOWANCES, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
-    "facility": (POWER + _DERIVATIVES + _ALWAYS + _OTF, datetime(2030, 6, 12, 21, 55, tzinfo=UTC)),
+    "closing": (POWER + _DERIVATIVES + _ALLOWANCES + _OTF, datetime(2030, 6, 12, 15, 54, tzinfo=UTC)),
 }
 
 
