@@ -98,7 +98,7 @@ class Observer:
             ],
             books=[
                 BookView(listing.segment.name, symbol, listing.book.bids.size, listing.book.asks.size)
-                if listing.visibility != "none"
+                if listing.visibility == "depth" and not listing.dark_from
                 else BookView(listing.segment.name, symbol, None, None)
                 for symbol, listing in directory.listings.items()
             ],

@@ -8,6 +8,7 @@ import { clock, useTimeZone } from "./format.js";
 import { address, badge, empty, muted, notice } from "./parts.js";
 import { audit } from "./pages/audit.js";
 import { contract, contracts } from "./pages/contracts.js";
+import { desk } from "./pages/desk.js";
 import { auctions, clearing, supervision } from "./pages/lists.js";
 import { member, members } from "./pages/members.js";
 import { overview } from "./pages/overview.js";
@@ -16,7 +17,7 @@ import { sessions } from "./pages/sessions.js";
 import { trades } from "./pages/trades.js";
 
 // A page has `load(query, earlier)` and `render(data, status, query)`. With a title it is in the side bar.
-const PAGES = { overview, contracts, contract, trades, members, member, sessions, supervision, clearing, auctions, audit, search };
+const PAGES = { overview, contracts, contract, trades, members, member, sessions, supervision, clearing, auctions, desk, audit, search };
 const PAUSE = 1000; // milliseconds, like the next two
 const LOADING_AFTER = 250;
 const SILENT_AFTER = 5000;

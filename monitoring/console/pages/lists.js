@@ -44,7 +44,7 @@ export const auctions = page("Auctions", [
   { name: "auction results", title: "Results", hides: ["opens", "carried", "delivered", "seed"] },
 ]);
 
-function page(title, lists) {
+export function page(title, lists) {
   const known = lists.filter(({ name }) => actions.has(name));
   return {
     title: known.length > 0 && title,
