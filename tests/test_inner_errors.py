@@ -6,6 +6,7 @@ from unittest.mock import patch
 from gateway.entry.market.inquiry import Inquiry
 from gateway.entry.members.answers import SLICE, Answers
 from gateway.venue.calendar import listing
+from tests.simulation.poison import POISON, poisoned
 from tests.support.fix import SYMBOL, order
 
 DAY = 86_400
@@ -74,3 +75,15 @@ def test_an_answer_whose_last_slice_is_taken_back_does_not_pass_for_whole(new_ri
     *listed, last = alpha.drain()
     assert 0 < len(listed) < SLICE
     last.check(f"35=5|34={SLICE + len(listed) + 2}|58=internal_error")
+
+
+def test_a_failed_message_that_closes_a_gap_leaves_what_was_held_to_be_asked_for_again(rig):
+    rig.log_on("ALPHA1").drop()
+    member = rig.log_on("ALPHA1", 3)
+    member.expect("35=2|7=2")
+    with poisoned():
+        member.send("D", "43=Y|122=NOW|" + order("bad", "buy", 1, "100", POISON), number=2)
+    member.expect("35=j|45=2|58=internal_error")
+    member.expect("35=2|7=3")
+    member.send("4", "43=Y|123=Y|36=4|", number=3)
+    member.ask("D", order("good", "buy", 1, "100"), "150=0")

@@ -168,8 +168,11 @@ class Session:
         text = "internal_error: the venue could not handle this message, and it had no effect"
         if is_readable and self.state == ONLINE and message.number(tags.MSG_SEQ_NUM) == self.stream.next_in:
             self._pulse.heard(self._clock.steady)
-            self._advance(self.stream.next_in + 1)
+            # The failed step may have used up part of the gap, so whatever was held is asked for again.
+            highest, self._gap = self._gap.highest, Gap()
+            self._gap.highest = highest
             self.sender.business_reject(message, faults.OTHER, text)
+            self._advance(self.stream.next_in + 1)
         else:
             self.end(text)
 
