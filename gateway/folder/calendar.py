@@ -36,11 +36,13 @@ def by_period(section: Section, read: values.Reader[int], periods: tuple[Period,
 
 
 def read_delivery(section: Section, expiry: Section) -> Delivery:
-    section.allow("time_zone", "day_starts", "gas_day_starts", "products", "periods", "undated")
+    section.allow("time_zone", "day_starts", "gas_day_starts", "products", "periods", "undated", "spot")
     expiry.allow("days_before", "traded_in_delivery", "cascades", "hours_before", "spread_orders_daily")
     undated = section.get("undated", values.list_of(_undated), ())
+    is_spot = section.get("spot", values.flag, False)
     if undated and "products" not in section:
-        return Delivery(time_zone=section.require("time_zone", values.time_zone, '"Europe/Berlin"'), undated=undated)
+        time_zone = section.require("time_zone", values.time_zone, '"Europe/Berlin"')
+        return Delivery(time_zone=time_zone, undated=undated, is_spot=is_spot)
     return Delivery(
         time_zone=section.require("time_zone", values.time_zone, '"Europe/Budapest"'),
         day_starts=section.require("day_starts", _hour, "0"),
@@ -48,6 +50,7 @@ def read_delivery(section: Section, expiry: Section) -> Delivery:
         products=section.require("products", values.list_of(_product), '["HU-BL"]'),
         periods=section.require("periods", _periods, '["month"]'),
         undated=undated,
+        is_spot=is_spot,
         last_trading_day=by_period(expiry.table("days_before"), _days_before),
         traded_in_delivery=expiry.get("traded_in_delivery", _periods, ()),
         cascades=expiry.get("cascades", values.flag, False),

@@ -14,6 +14,7 @@ from gateway.venue import events
 from gateway.venue.events import OrderEvent, PhaseChanged, Rejection, Terms, Uncrossed
 from gateway.venue.ratios.tally import is_withheld_on_request
 from gateway.venue.reporting.events import Indicated
+from gateway.venue.spot.events import BasketTaken
 
 Prepared = TypeVar("Prepared")
 
@@ -62,7 +63,7 @@ class Change(Struct, gc=False):
     displayed: int | None = None
     fill: events.Fill | None = None
     role: str = ""  # PASV or AGRE
-    link: str = ""  # shared by all the fills of a match in which spreads took part
+    link: str = ""  # shared by a basket's fills, or else by those of a match in which spreads took part
     auction: Uncrossed | Indicated | None = None
 
 
@@ -89,13 +90,15 @@ class OrderRecords(Generic[Prepared]):
         self._phases = {symbol: _PHASES[phase] for opened in day.openings for symbol, phase in opened.phases.items()}
         self._market_phases: dict[str, str] = {}
         self._auctions: dict[str, Uncrossed] = {}
+        self._basket: tuple[int, ...] = ()  # the latest
         self._time, self._shown_time = -1, ""
 
     def __iter__(self) -> Iterator[tuple[str, Prepared, Change]]:
         # Records wait for what follows them: whether a spread took part in a fill, or a call's indicative price.
         waiting: list[tuple[str, Prepared, Change]] = []
         code_changes = [1 << 63, *self._day.parties.changes[::-1]]
-        for time, event in self._day.events(_OrderEvent, Rejection, _Trade, PhaseChanged, Uncrossed, Indicated):
+        kinds = _OrderEvent, Rejection, _Trade, PhaseChanged, Uncrossed, Indicated, BasketTaken
+        for time, event in self._day.events(*kinds):
             if time != self._time:
                 self._time, self._shown_time = time, show_time(time)
                 while code_changes[-1] <= time:
@@ -119,7 +122,9 @@ class OrderRecords(Generic[Prepared]):
     def _follow(self, event: events.Event, waiting: list[tuple[str, Prepared, Change]]) -> None:
         if isinstance(event, _Trade):
             for _, _, change in waiting if event.match else ():
-                change.link = str(event.match) if change.fill else ""
+                change.link = change.link or (str(event.match) if change.fill else "")
+        elif isinstance(event, BasketTaken):
+            self._basket = event.order_ids
         elif isinstance(event, Indicated):
             for _, _, change in waiting[-1:]:
                 change.auction = event
@@ -153,6 +158,8 @@ class OrderRecords(Generic[Prepared]):
         )
         if fill is not None:
             change.event = "PARF" if remaining else "FILL"
+            if event.order_id in self._basket:
+                change.link = f"B{self._basket[0]}"
             if fill.kind == events.UNCROSSING:
                 change.auction = self._auctions.get(terms.symbol)
             else:

@@ -19,6 +19,7 @@ from gateway.venue.events import Busted, Party, Trade
 from gateway.venue.listing import Listing, Segment
 from gateway.venue.reporting.events import Amendment, Opened
 from gateway.venue.reporting.limits import is_spot_month, limit_for
+from gateway.venue.settings import Contract, Market
 from gateway.venue.venue import Venue
 
 Rows = Iterator[tuple[str, str]]
@@ -75,12 +76,12 @@ class PositionReport:
 
     @cached_property
     def drafts(self) -> dict[str, Counter[Key]]:
-        """By member, in hundredths of a lot. An auctioneer is no member, and only commodities are reported."""
+        """By member, in hundredths of a lot. An auctioneer is no member."""
         day, drafts = self._day, dict[str, Counter[Key]]()
         for part in day.parts:
             for holding, position in _closing_positions(day, part).all.items():
                 is_auctioneer = holding.member not in day.members and not holding.account
-                if is_auctioneer or not unit_of(*day.contract(holding.symbol)):
+                if is_auctioneer or not _is_reported(*day.contract(holding.symbol)):
                     continue
                 holder = self.holder(holding.member, holding.client)
                 key = Key(holder, holding.symbol, "", holding.hedging)
@@ -163,6 +164,12 @@ class PositionReport:
             f"{'' if delta is None else show_hundredths(delta)},{show_flag(key.hedging).upper()},"
             f"{text_cell(member)},{key.symbol}"
         )
+
+
+def _is_reported(market: Market, contract: Contract) -> bool:
+    """Commodity derivatives and allowances are (MiFID II, Article 58)."""
+    unit = unit_of(market, contract)
+    return unit == ALLOWANCES or (bool(unit) and not market.rulebook.delivery.is_spot)
 
 
 def _closing_positions(day: Day, part: Part) -> Positions:

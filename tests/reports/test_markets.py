@@ -5,6 +5,7 @@ from gateway.reports import orders_xml
 from gateway.reports.edition import write_edition
 from gateway.venue.sealed.commands import EndCall, Plan, ScheduleAuctions
 from tests.reports.helpers import HOUR, TODAY, cells, day_of, report, trade
+from tests.spot.floor import THE, TTF, basket
 from tests.support.fix import order
 
 ALLOWANCES = '[markets.eua]\nrulebook = "eex-allowance-auction"\nhours = "always"\ncontracts = ["EUA"]\n'
@@ -56,3 +57,15 @@ def test_an_iceberg_shows_one_slice_at_a_time(new_rig):
     rig.log_on("BETA1").send("D", order("b", "buy", 10, "30", "59=3|", symbol))
     records = [row for row in report(rig, "orders") if row["order_type"] == "iceberg"]
     assert cells(records, "event remaining_quantity displayed_quantity") == ["NEWO 25 10", "PARF 15 0", "REMA 15 10"]
+
+
+def test_a_baskets_fills_are_linked_and_spot_gas_has_no_position_report(new_rig):
+    rig = new_rig(markets=f'[markets.gas]\nrulebook = "eex-gas-spot"\nhours = "always"\ncontracts = {[TTF, THE]}\n')
+    seller, buyer = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    for name, symbol in (("a", TTF), ("b", THE), ("c", THE)):
+        seller.send("D", order(name, "sell", 5, "30", symbol=symbol))
+    basket(buyer, ("buy", 5, 30, TTF), ("buy", 5, 30, THE))
+    buyer.send("D", order("d", "buy", 5, "30", "59=4|", THE))
+    fills = [row for row in report(rig, "orders") if row["event"] == "FILL"]
+    assert sorted(cells(fills, "order_id strategy_link_id")) == ["1 -", "2 -", "3 -", "4 B4", "5 B4", "6 -"]
+    assert report(rig, "positions") == []

@@ -20,6 +20,7 @@ class Delivery(Struct, frozen=True, kw_only=True):
     products: tuple[str, ...] = ()
     periods: tuple[Period, ...] = ()
     undated: tuple[str, ...] = ()  # whole symbols, of what has no delivery period and never expires
+    is_spot: bool = False  # its contracts are no derivatives
     # Trading ends this many exchange days before delivery starts, or, for some periods, before it ends.
     last_trading_day: dict[Period, int] = {}
     traded_in_delivery: tuple[Period, ...] = ()

@@ -11,6 +11,7 @@ from gateway.venue.order import Order, Trader
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
+from gateway.venue.spot.events import BasketTaken
 from gateway.venue.spot.rules import rules_of
 from gateway.venue.trading.continuous import best_price
 from gateway.venue.trading.rehearsal import would_fill
@@ -36,6 +37,8 @@ def trade_basket(
         answers.append(answer)
     obstacles = _obstacles(orders)
     has_failed = not may_be_partial and (bool(obstacles) or len(orders) < len(requests))
+    if not has_failed and len(obstacles) < len(orders):
+        venue.publish(BasketTaken(tuple(order.id for order in orders if order.id not in obstacles)))
     for order in orders:
         if has_failed or order.id in obstacles:
             note = obstacles.get(order.id, "another of its orders cannot trade")

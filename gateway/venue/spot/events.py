@@ -1,4 +1,4 @@
-"""Trade limits, as they are set and journaled."""
+"""Trade limits and baskets, as they are journaled."""
 
 from datetime import date
 
@@ -23,3 +23,9 @@ class UnsettledKept(Event, tag=111):
     market: str
     day: date
     amount: int  # bought less sold
+
+
+class BasketTaken(Event, tag=112):
+    """These orders trade next, as one basket. The order records link them."""
+
+    order_ids: tuple[int, ...]
