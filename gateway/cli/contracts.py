@@ -19,6 +19,7 @@ from gateway.venue.calendar.symbols import contract_named, find_contract
 from gateway.venue.contracts import SymbolError
 from gateway.venue.prices import show_price
 from gateway.venue.settings import Contract, Market
+from gateway.venue.trading_day import SECOND
 
 COLUMNS = (
     *("symbol", "market", "delivery_start", "delivery_end", "hours", "last_trading_day"),
@@ -68,7 +69,7 @@ def _named(symbol: str, folder: Folder) -> tuple[Market, Contract]:
 
 def _row(market: Market, contract: Contract) -> tuple[object, ...]:
     zone = ZoneInfo(market.rulebook.delivery.time_zone)
-    start, end = (datetime.fromtimestamp(at // 10**9, zone) for at in (contract.delivery_start, contract.delivery_end))
+    start, end = (datetime.fromtimestamp(at // SECOND, zone) for at in (contract.delivery_start, contract.delivery_end))
     dates = (start.isoformat(), end.isoformat(), contract.hours, contract.last_trading_day)
     return (
         *(contract.symbol, market.name, *(("", "", "", "") if contract.period == "undated" else dates)),

@@ -23,15 +23,15 @@ from gateway.journal.private import Private, PrivateFiles
 from gateway.passwords import hash_password, policy_fault, verify_password
 from gateway.server.hash_queue import Busy, HashQueue
 from gateway.server.password_store import REMEMBERED, Entry, PasswordStore
+from gateway.venue.trading_day import HOUR, MINUTE, SECOND
 
 log = logging.getLogger(__name__)
 
-_SECOND: Final = 10**9
-_DAY: Final = 86_400 * _SECOND
+_DAY: Final = 24 * HOUR
 LIFETIME: Final = 90 * _DAY
 WARNING: Final = 14 * _DAY
 DELAYS: Final = (0.0, 0.25, 0.5, 1.0, 2.0, 4.0)  # seconds before the first refusal, the second, ...
-QUIET_TIME: Final = 300 * _SECOND
+QUIET_TIME: Final = 5 * MINUTE
 MAX_FAILURE_RECORDS: Final = 16_384
 
 _BAD: Final = Verdict(logon.BAD_CREDENTIALS, "Invalid username or password")
@@ -176,7 +176,7 @@ class Authenticator:
         left = expiry - self._clock()
         if left > WARNING:
             return if_young
-        when = f"{datetime.fromtimestamp(expiry // _SECOND, UTC):%Y-%m-%d at %H:%M} UTC"
+        when = f"{datetime.fromtimestamp(expiry // SECOND, UTC):%Y-%m-%d at %H:%M} UTC"
         if left > 0:
             return Verdict(logon.PASSWORD_EXPIRING, f"Password expires on {when}; to change it, {_HOW_TO_CHANGE}")
         return Verdict(logon.PASSWORD_EXPIRED, f"Password expired on {when}; to unblock, {_HOW_TO_CHANGE}")

@@ -13,6 +13,7 @@ from zoneinfo import ZoneInfo
 
 from gateway.venue.calendar.rules import Delivery, Period
 from gateway.venue.settings import Contract
+from gateway.venue.trading_day import SECOND
 
 PRODUCT = re.compile(r"[A-Z][A-Z0-9]{0,15}(?:-BL|-PK)?")
 YEARS = range(2000, 2200)  # well inside what 64 bits of nanoseconds hold
@@ -49,8 +50,8 @@ def parse_contract(symbol: str, delivery: Delivery) -> Contract:
         symbol=symbol,
         product=product,
         period=form.period,
-        delivery_start=start * 10**9,
-        delivery_end=end * 10**9,
+        delivery_start=start * SECOND,
+        delivery_end=end * SECOND,
         hours=_peak_hours(*days) if product.endswith("-PK") else _whole_hours(end - start),
     )
 

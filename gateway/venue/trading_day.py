@@ -1,16 +1,22 @@
-"""A trading day is a date in the venue's time zone."""
+"""A moment is nanoseconds since 1970, and a trading day is a date in the venue's time zone."""
 
 from datetime import date, datetime, time, timedelta
+from typing import Final
 from zoneinfo import ZoneInfo
 
-_SECOND = 1_000_000_000
+SECOND: Final = 1_000_000_000
+MINUTE: Final = 60 * SECOND
+HOUR: Final = 60 * MINUTE
 
 
 def day_at(now: int, time_zone: str) -> date:
-    return datetime.fromtimestamp(now // _SECOND, ZoneInfo(time_zone)).date()
+    return datetime.fromtimestamp(now // SECOND, ZoneInfo(time_zone)).date()
+
+
+def moment_of(day: date, at: time, time_zone: str) -> int:
+    return int(datetime.combine(day, at, ZoneInfo(time_zone)).timestamp()) * SECOND
 
 
 def day_bounds(day: date, time_zone: str) -> tuple[int, int]:
     """Its first nanosecond, and the next day's."""
-    start, end = (datetime.combine(each, time(), ZoneInfo(time_zone)) for each in (day, day + timedelta(days=1)))
-    return int(start.timestamp()) * _SECOND, int(end.timestamp()) * _SECOND
+    return moment_of(day, time(), time_zone), moment_of(day + timedelta(days=1), time(), time_zone)

@@ -13,7 +13,6 @@ HOUR = 3600
 PERSON = "ZZ19000101TEST#TEST#"
 MARCH, APRIL = "DE-BL-M-2031-03", "DE-BL-M-2031-04"
 EEX = f'[markets.eex]\nrulebook = "eex-derivatives"\nhours = "always"\ncontracts = ["{MARCH}", "{APRIL}"]\n'
-HEDGING = "2593=1|2594=3|2595=Y|"
 
 
 def client(code):

@@ -1,6 +1,5 @@
 """Recording which algorithms have passed `wattgate certify member`."""
 
-from datetime import UTC, datetime
 from hashlib import sha256
 from xml.etree.ElementTree import ParseError, fromstring
 
@@ -9,6 +8,7 @@ from gateway.folder import values
 from gateway.server.api.action import READERS, Call, Outcome, action
 from gateway.server.api.parameters import Parameter, Upload, argument
 from gateway.venue.certification.events import RecordAlgoPass
+from gateway.venue.supervision.words import show_time
 
 MAX_REPORT_BYTES = 1 << 20
 
@@ -37,7 +37,7 @@ async def revoke_pass(call: Call, member: str, algo_id: str) -> Outcome:
 async def list_passes(call: Call) -> Outcome:
     """List the algorithms' recorded passes."""
     rows = [
-        (*key, f"{datetime.fromtimestamp(each.time // 10**9, UTC):%Y-%m-%dT%H:%M:%SZ}", each.by, each.report)
+        (*key, show_time(each.time), each.by, each.report)
         for key, each in sorted(call.exchange.certification.passes.items())
     ]
     return Outcome("", ("member", "algo_id", "time", "by", "report_sha256"), rows)

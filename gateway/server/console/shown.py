@@ -4,6 +4,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from gateway.venue.prices import show_price
+from gateway.venue.trading_day import SECOND
 
 Row = dict[str, Any]
 
@@ -17,5 +18,5 @@ def milliseconds(nanoseconds: int) -> int:
 
 
 def instant(nanoseconds: int) -> str:
-    seconds, fraction = divmod(nanoseconds, 10**9)
+    seconds, fraction = divmod(nanoseconds, SECOND)
     return f"{datetime.fromtimestamp(seconds, UTC):%Y-%m-%d %H:%M:%S}.{fraction // 1000:06} UTC"

@@ -6,13 +6,12 @@ from itertools import islice
 from math import comb
 from typing import Final
 
-from gateway.venue.calendar.cycles import HOUR
 from gateway.venue.calendar.days import DAY, is_exchange_day
 from gateway.venue.calendar.rules import Period
 from gateway.venue.calendar.symbols import contract_named, option_on, spread_legs, spread_of
 from gateway.venue.contracts import YEARS, SymbolError, symbol_delivering
 from gateway.venue.settings import Contract, Market
-from gateway.venue.trading_day import day_at, day_bounds
+from gateway.venue.trading_day import HOUR, day_at, day_bounds
 
 MAX_CONTRACTS: Final = 10_000  # of one market
 

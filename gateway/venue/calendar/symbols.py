@@ -11,14 +11,13 @@ from typing import Final
 
 from msgspec.structs import replace
 
-from gateway.venue.calendar.cycles import HOUR
 from gateway.venue.calendar.days import exchange_day_before
 from gateway.venue.calendar.isin import derive_isin
 from gateway.venue.contracts import SymbolError, parse_contract
 from gateway.venue.prices import DECIMALS, show_price
 from gateway.venue.settings import Contract, Market
 from gateway.venue.spot.rules import why_apart
-from gateway.venue.trading_day import day_at
+from gateway.venue.trading_day import HOUR, day_at
 
 _OPTION: Final = re.compile(r"(.+)-([CP])-([0-9]{1,7})(?:\.([0-9]{1,6}))?")
 

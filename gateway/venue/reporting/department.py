@@ -1,8 +1,7 @@
 """Carries from day to day what reports rest on, takes amended positions, and watches position limits."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from typing import Final, final
-from zoneinfo import ZoneInfo
 
 from mypy_extensions import i64
 
@@ -28,9 +27,9 @@ from gateway.venue.reporting.events import (
 )
 from gateway.venue.reporting.limits import is_spot_month, limit_for
 from gateway.venue.settings import Settings
+from gateway.venue.trading_day import moment_of
 from gateway.venue.venue import Venue
 
-_SECOND: Final = 1_000_000_000
 MAX_INDICATED_LEVELS: Final = 64  # finding a call's price costs as much as there are levels that cross
 
 
@@ -193,4 +192,4 @@ def _cut_off(day: date, settings: Settings) -> int:
     """On the first day after it by which every market has opened again."""
     tomorrow = day + timedelta(days=1)
     due = max([exchange_day_from(tomorrow, market.days) for market in settings.markets] or [tomorrow])
-    return int(datetime.combine(due, settings.reporting.cut_off, ZoneInfo(settings.time_zone)).timestamp()) * _SECOND
+    return moment_of(due, settings.reporting.cut_off, settings.time_zone)

@@ -5,9 +5,9 @@ from typing import Final
 
 from gateway.venue.reporting.settings import PositionLimit
 from gateway.venue.settings import Contract
-from gateway.venue.trading_day import day_at
+from gateway.venue.trading_day import HOUR, day_at
 
-_HALF_A_DAY: Final = 12 * 3600 * 1_000_000_000
+_HALF_A_DAY: Final = 12 * HOUR
 
 
 def is_spot_month(contract: Contract, day: date) -> bool:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from gateway.venue.prices import show_price
 from gateway.venue.settings import BenchmarkRule, Contract
+from gateway.venue.trading_day import SECOND
 
 
 class Settled(NamedTuple):
@@ -91,5 +92,5 @@ def _series(contract: Contract) -> int:
 
 def _month_near(nanoseconds: int, days: int) -> int:
     """Months since the year 0. Two days inside the delivery, it is the same month in every time zone."""
-    moment = datetime.fromtimestamp(nanoseconds // 10**9, UTC) + timedelta(days=days)
+    moment = datetime.fromtimestamp(nanoseconds // SECOND, UTC) + timedelta(days=days)
     return moment.year * 12 + moment.month - 1

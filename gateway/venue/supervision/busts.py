@@ -15,9 +15,10 @@ from gateway.venue.supervision.events import BustDecided, FillBusted, Notice, Ob
 from gateway.venue.supervision.names import NO_OBVIOUS_ERROR, NOTHING_TO_DO, TOO_MANY, UNKNOWN
 from gateway.venue.supervision.obvious_errors import assess
 from gateway.venue.supervision.words import show_time
+from gateway.venue.trading_day import HOUR
 from gateway.venue.venue import Venue
 
-DECISION_TIME: Final = 24 * 3600 * 10**9
+DECISION_TIME: Final = 24 * HOUR
 MAX_OPEN_OBJECTIONS: Final = 1000  # of one member
 MAX_DECIDED_OBJECTIONS: Final = 1000  # older ones are in the journal alone
 MAX_GROUNDS: Final = 2000

@@ -3,10 +3,11 @@
 from datetime import UTC, datetime
 
 from gateway.venue.supervision.events import Stop
+from gateway.venue.trading_day import SECOND
 
 
 def show_time(nanoseconds: int) -> str:
-    return f"{datetime.fromtimestamp(nanoseconds // 10**9, UTC):%Y-%m-%dT%H:%M:%SZ}"
+    return f"{datetime.fromtimestamp(nanoseconds // SECOND, UTC):%Y-%m-%dT%H:%M:%SZ}"
 
 
 def subject(member: str, user: str, algo: str) -> str:
