@@ -7,6 +7,7 @@ import pytest
 from gateway.errors import UserError
 from gateway.folder.load import load_folder
 from tests.otf.floor import OTHER, STRATEGY, SWAP, facility, options, place, refused, shown, traded
+from tests.support.fix import order, replace
 from tests.support.folders import write_folder
 
 BOND = f'[markets.test.instruments.{SWAP}]\nkind = "bond"\n'
@@ -106,3 +107,19 @@ def test_a_lot_is_worth_its_size_or_its_delivery_hours(tmp_path):
 def test_a_setting_that_the_rulebook_lacks_is_named(tmp_path, rulebook, more, symbols, fault):
     with pytest.raises(UserError, match=fault):
         load_folder(write_folder(tmp_path, **options(rulebook, more, symbols)))
+
+
+def test_a_client_deactivates_an_order_and_brings_it_back(new_rig):
+    rig, alpha, _, _ = facility(new_rig, "hpc-etrading")
+    alpha.ask("D", order("a", "buy", 5, 100, "", SWAP), "150=0")
+    alpha.ask("G", replace("a", "b", "buy", 5, 100, "18=S|", SWAP), "39=9")
+    assert shown(rig, "buy") == []
+    alpha.ask("G", replace("b", "c", "buy", 5, 100, "", SWAP), "39=0")
+    assert shown(rig, "buy") == [(100, 5)]
+
+
+@pytest.mark.parametrize("user", ["ALPHA2", "ALPHA1", "BETA2"])
+def test_a_definition_tells_what_the_operator_defined(new_rig, user):
+    member = new_rig(**options("hpc-voice", f'{BOND}description = "A 2.5% bond"', [SWAP])).log_on(user)
+    answer = member.ask("c", f"320=r|321=0|55={SWAP}|", f"35=d|55={SWAP}|231=10|167=|460=")
+    assert answer[58].endswith("kind=bond settles_by=matched_principal description=A 2.5% bond")

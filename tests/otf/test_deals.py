@@ -5,7 +5,7 @@ import pytest
 from gateway.venue.auction_commands import OpenAuction
 from gateway.venue.otf.records import ExtendAuction
 from tests.otf.floor import AUCTION, STRATEGY, SWAP, facility, news, place, units
-from tests.venue.steering import carry_on
+from tests.venue.steering import bust, carry_on
 
 VALIDATE, CANCEL = 2, 6
 
@@ -72,7 +72,7 @@ def test_the_five_minutes_run_over_midnight_and_a_strategy_is_cancelled_whole(ne
     rig.wait(120)
     say(alpha, CANCEL, 1)
     assert say(beta, CANCEL, 2) == "cancelled: trade 2"
-    assert sorted(each[527] for each in beta.drain()) == ["1", "2"]
+    assert {each[527] for each in beta.drain() if each[150] == "H"} == {"1", "2"}
 
 
 def test_fix_42_says_it_in_words_and_energy_has_neither_validation_nor_a_time_limit(new_rig):
@@ -84,3 +84,12 @@ def test_fix_42_says_it_in_words_and_energy_has_neither_validation_nor_a_time_li
     old.ask("B", "148=consent trade=one|33=1|58=-|", "35=j|58=unsupported")
     old.ask("B", "148=consent trade=1|33=1|58=-|", "35=B|58=waiting")
     assert say(beta, CANCEL) == "cancelled: trade 1"
+
+
+def test_the_operator_cancels_an_erroneous_trade_at_any_time(new_rig):
+    rig, alpha, beta, _ = facility(new_rig, "hpc-etrading")
+    trade(alpha, beta)
+    rig.wait(3600)
+    bust(rig, 1)
+    alpha.expect("150=H|58=cancelled_by_exchange")
+    assert say(beta, VALIDATE).startswith("not_permitted")

@@ -1,9 +1,11 @@
 """Actions in an organised trading facility, and what must hold of its deferred trades."""
 
+from itertools import permutations
+
 from gateway.venue.auction_commands import CloseAuction, OpenAuction
 from gateway.venue.events import Busted, Trade, TradePublished
 from gateway.venue.otf import records
-from tests.simulation.actions import action, someone_online
+from tests.simulation.actions import someone_online
 from tests.simulation.derivatives import live_orders, send
 from tests.simulation.operators import MEMBERS, UNIT, command_one_of
 from tests.support.fix import order
@@ -11,14 +13,9 @@ from tests.support.fix import order
 SYMBOLS = ("SWAP", "SWAP", "BOND", "SWAP/BOND", "GAS", "GAS", "OPTION", "OPTION")
 
 
-def has_facility(world):
-    return "SWAP" in world.engine.core.venue.directory.listings
-
-
-@action(20, needs_derivatives=True)
 def trade_in_the_facility(world):
     random = world.random
-    for member in someone_online(world) if has_facility(world) else ():
+    for member in someone_online(world):
         for symbol in random.choices(SYMBOLS, k=3):
             more = random.choice(["", "", "59=1|", "18=G|", "110=2|"])
             if symbol in world.engine.core.exchange.facility.auctions.running:
@@ -28,31 +25,32 @@ def trade_in_the_facility(world):
             send(member, "D", order(world.new_name(), side, random.randint(2, 7), price, more, symbol))
 
 
-@action(4, needs_derivatives=True)
 def steer_a_periodic_auction(world):
-    if has_facility(world):
-        opening = OpenAuction("SWAP", price=100 * UNIT, is_variable=world.random.random() < 0.5, shows_presence=True)
-        command_one_of(world, *[opening] * 4, records.ExtendAuction("SWAP", 5), CloseAuction("SWAP"))
+    opening = OpenAuction("SWAP", price=100 * UNIT, is_variable=world.random.random() < 0.5, shows_presence=True)
+    command_one_of(world, *[opening] * 4, records.ExtendAuction("SWAP", 5), CloseAuction("SWAP"))
 
 
-@action(5, needs_derivatives=True)
 def work_the_desk(world):
     random = world.random
-    if has_facility(world):
-        symbol = random.choice(["OPTION", "GAS"])
-        orders = [each for each in live_orders(world) if each.terms.symbol == symbol]
-        ids = [tuple(each.id for each in world.some([o for o in orders if o.buys == buys])) for buys in (True, False)]
-        match = records.MatchOrders(*ids, overrides_credit=random.random() < 0.5)
-        credit = records.SetCredit("energy", *random.sample(MEMBERS, 2), random.choice([None, 0, 2000 * UNIT]))
-        command_one_of(world, match, match, match, credit)
+    orders = [each for each in live_orders(world) if each.terms.symbol in ("OPTION", "GAS")]
+    matches = [
+        records.MatchOrders((buy.id,), (sell.id,), overrides_credit=random.random() < 0.5)
+        for buy, sell in permutations(orders, 2)
+        if buy.buys and not sell.buys and buy.listing is sell.listing and buy.price >= sell.price
+    ]
+    credit = records.SetCredit("energy", *random.sample(MEMBERS, 2), random.choice([None, 0, 2000 * UNIT]))
+    command_one_of(world, *matches, credit)
 
 
-@action(5, needs_derivatives=True)
 def validate_or_cancel_a_trade(world):
     word = world.random.choice(["validate", "consent"])
     for trade_id in world.some(list(world.engine.core.exchange.facility.deals.by_trade)[-3:]):
         for member in world.some(world.online(), 3):
             send(member, "B", f"148={word} trade={trade_id}|33=1|58=-|")
+
+
+# By weight, for the seeds whose venue has a facility.
+ACTIONS = {trade_in_the_facility: 30, steer_a_periodic_auction: 6, work_the_desk: 8, validate_or_cancel_a_trade: 6}
 
 
 def check(world, batches):

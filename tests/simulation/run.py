@@ -5,7 +5,7 @@ from pathlib import Path
 from random import Random
 from tempfile import TemporaryDirectory
 
-from tests.simulation import checks, derivatives, gas, operators, sealed, venues  # noqa: F401  (they add their actions)
+from tests.simulation import checks, derivatives, gas, operators, otf, sealed, venues  # noqa: F401  (they add actions)
 from tests.simulation.actions import ACTIONS
 from tests.simulation.disk import Disk
 from tests.simulation.poison import poisoned
@@ -42,6 +42,7 @@ def simulate(seed, trace=lambda line: None):
 def _live(world, kind, trace):
     random = world.random
     actions = {act: weight for act, (weight, is_wide) in ACTIONS.items() if kind != "plain" or not is_wide}
+    actions |= otf.ACTIONS if kind == "closing" else {}
     weights = [weight * random.choice([0.5, 1, 2]) for weight in actions.values()]  # each seed has its own climate
     for step, act in enumerate(random.choices(list(actions), weights, k=STEPS)):
         world.wait(random.random() / 50)

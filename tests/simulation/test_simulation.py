@@ -19,6 +19,8 @@ HAZARDS = {
     *("auction trade", "spread trade", "registered trade", "quote fill", "stop"),
     *("SetPhase", "Kill", "Bust", "EnterOrder", "LimitCash", "TakeUp", "TransferPosition"),
     *("next slice", "within-day auction trade", "basket", "SetTradeLimit"),
+    *("periodic auction trade", "deferred trade published", "SetCredit", "MatchOrders", "Consented"),
+    *("allotment", "CancelAuction"),
 }
 
 
