@@ -5,7 +5,7 @@ from gateway.server.outbox import Outbox
 from tests.simulation.member import SESSION_TYPES
 from tests.support.fix import take_messages
 
-MARKET_DATA = {"W", "X", "f", "h"}  # stale by the time of a resend, and so skipped
+MARKET_DATA = {"W", "X", "Y", "f", "h"}  # stale by the time of a resend, and so skipped
 
 
 class Line:

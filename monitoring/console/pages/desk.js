@@ -8,8 +8,8 @@ const ofOrder = (row) => [
   offer("order change", { order_id: row.order_id }, "Change"),
   offer("desk retract", { order_id: row.order_id }, "Retract"),
 ];
-const ofAuction = ({ symbol }) => [offer("auction extend", { symbol }, "Extend"), offer("auction close", { symbol }, "Close")];
-const ofTrade = ({ trade_id }) => [offer("desk validate", { trade_id }, "Validate"), offer("desk consent", { trade_id }, "Cancel")];
+const ofAuction = ({ symbol }) => [offer("auction extend", { symbol }, "Extend"), offer("auction close", { symbol }, "End")];
+const ofTrade = ({ trade_id }) => [offer("desk validate", { trade_id }, "Validate"), offer("desk consent", { trade_id }, "Consent to cancel")];
 const ofLine = ({ market, giver, taker }) => offer("credit set", { market, giver, taker }, "Set");
 
 export const desk = page("Broker's desk", [
