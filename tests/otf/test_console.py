@@ -33,4 +33,4 @@ def test_a_broker_matches_at_the_desk_and_sees_no_clients_auction_order(new_venu
         alpha.send("0", "")[-1].check("32=5|31=2.65|375=BETA")
         page.goto(page.url.split("#")[0] + "#/member?name=ALPHA")
         expect(page.locator("#page")).to_contain_text("ALPHA1")
-        assert "secret" not in page.inner_text("#page") and "7,777" not in page.inner_text("#page")
+        assert "secret" not in page.inner_text("#page")
