@@ -6,8 +6,8 @@ from prometheus_client.parser import text_string_to_metric_families
 
 from monitoring.metrics import exposition
 from tests.support.fix import SYMBOL, cancel, order, replace
-from tests.support.folders import OTHER_SYMBOL
-from tests.support.live import Client, wait_for
+from tests.support.folders import OTHER_SYMBOL, write_folder
+from tests.support.live import Client, LiveVenue, wait_for
 
 MARK = 'wire"}\\\n'
 
@@ -121,3 +121,16 @@ async def test_no_label_comes_from_the_wire(venue):
     }
     assert "wire" not in venue.get("/metrics")
     assert (after["refused_logons_total",], after["garbled_messages_total",]) == (1, 1)
+
+
+async def test_no_count_gives_away_an_order_under_a_waiver(tmp_path):
+    table = '[markets.{0}]\nrulebook = "hpc-{0}"\nhours = "always"\ncontracts = ["{0}"]\n'
+    systems = ("etrading", "voice", "energy")
+    live = LiveVenue(write_folder(tmp_path, markets="".join(map(table.format, systems)), settlements=[]))
+    try:
+        alpha = await live.start().log_on("ALPHA1")
+        for name in systems:
+            await alpha.ask("D", order(name, "buy", 50_000, "3", symbol=name), "150=0")
+        assert nonzero(scrape(live), "book_orders") == {("energy", "buy", "energy"): 1}
+    finally:
+        live.kill()
