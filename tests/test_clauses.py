@@ -21,7 +21,7 @@ def exists(name):
 
 
 def test_every_row_names_tests_that_exist():
-    assert {row[0].split()[0] for row in ROWS} == {"HUDEX", "EEX"}
+    assert {row[0].split()[0] for row in ROWS} == {"HUDEX", "EEX", "HPC"}
     for document, clause, _, _, tests in ROWS:
         names = re.findall("`([^`]+)`", tests)
         assert names, f"{document} {clause} has no test"
@@ -29,7 +29,7 @@ def test_every_row_names_tests_that_exist():
 
 
 def test_every_action_that_it_names_exists():
-    named = set(re.findall("`ctl ([^`]+)`", TABLE))
+    named = set(re.findall("`ctl ([^`]+?)(?: --[^`]*)?`", TABLE))
     assert named
     assert {name for name in named if not any(f"{each} ".startswith(f"{name} ") for each in actions())} == set()
 

@@ -5,18 +5,21 @@ from random import Random
 
 from gateway.venue.auction_commands import CloseAuction
 from gateway.venue.events import Trade
+from gateway.venue.sealed import pricing
 from tests.benchmarks import load
 from tests.benchmarks.figures import below
-from tests.sealed.hall import Hall
+from tests.sealed.hall import SEED, Hall
 from tests.support.fix import order
 
 BIDS = 100_000
 
 
 def sealed_auction(folder, size):
-    """From the operator's command until every fill and cancellation is encoded and journaled."""
-    for name, prices, share in (("half of them win", 1000, 2), ("all tie, half win", 1, 2), ("all win", 1000, 1)):
-        yield below(f"{BIDS:,} sealed bids clear: {name}", _clear(folder / name, prices, share), 1, "s")
+    """The whole runs from the operator's command until every fill and cancellation is encoded and journaled."""
+    for name, prices, share in (("half win", 1000, 2), ("all tie, half win", 1, 2), ("all win", 1000, 1)):
+        priced, whole = _clear(folder / name, prices, share)
+        yield below(f"{BIDS:,} sealed bids, {name}: price and lot", priced * 1000, 1000, "ms")
+        yield below("The whole, with reports and journal", whole * 1000, 1000, "ms")
 
 
 def _clear(folder, prices, share):
@@ -30,13 +33,16 @@ def _clear(folder, prices, share):
         peer.outbox.clear()
     live = hall.engine.core.venue.register.live
     assert len(live) == BIDS
+    venue = hall.engine.core.venue
     started = time.perf_counter()
+    assert pricing.Clearing(pricing.bids_in(venue, venue.directory.listings["EUA"]), volume, SEED).volume == volume
+    priced, started = time.perf_counter() - started, time.perf_counter()
     happened = hall.command(CloseAuction("EUA"))
     seconds = time.perf_counter() - started
     assert sum(event.quantity for event in happened if isinstance(event, Trade)) == volume
     assert not live
     hall.kill()
-    return seconds
+    return priced, seconds
 
 
 BENCHMARKS = {"sealed_auction": sealed_auction}

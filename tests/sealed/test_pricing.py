@@ -124,3 +124,5 @@ def test_a_secondary_auction_names_no_seller_and_carries_nothing(hall):
         assert "Bidders" not in told
     assert not hall.agenda.waiting
     assert "you sold 500 at 71.00" in alpha.drain()[-1][58]
+    alpha.ask("AD", "568=t|569=0|", "35=AQ|748=1")
+    alpha.expect("35=AE|54=2|32=500|31=71|37=NONE|11=NONE")

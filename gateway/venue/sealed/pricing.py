@@ -1,34 +1,86 @@
-"""One price for all, and who gets how much (EEX 39(3))."""
+"""One price for all, and who gets how much (EEX 39(3) and 39(4)). Every pass over all the bids is here."""
 
-from collections import defaultdict
-from collections.abc import Iterable
 from hashlib import sha256
-from typing import NamedTuple
+from typing import final
 
-from gateway.venue.order import Order
+from mypy_extensions import i64
+
+from gateway.venue import events
+from gateway.venue.events import Terms
+from gateway.venue.listing import Listing
+from gateway.venue.order import Firm, Order
+from gateway.venue.venue import Venue
 
 
-class Clearing(NamedTuple):
-    price: int
-    volume: int  # less than was offered if the bids do not reach that
-    awards: list[tuple[Order, int]]
+@final
+class Clearing:
+    """Of the bids that count. `volume` is less than was offered if they do not reach that."""
+
+    def __init__(self, bids: list[Order], offered: i64, seed: bytes) -> None:
+        self.price: i64 = 0
+        self.volume: i64 = 0
+        self.bid_volume: i64 = 0
+        self.bidders: set[Firm] = set()
+        self.winners: set[Firm] = set()
+        self._bids = bids
+        self._drawn: dict[int, int] = {}  # what each bid at the price gets, by id
+        self._find_price(offered)
+        self._draw(offered, seed)
+
+    def allot(self, venue: Venue, sellers: list[tuple[Terms, int]]) -> None:
+        """In the order of entry, which shows no rank. The sellers sell in turn, so a bid may be filled by two."""
+        waiting, left = sellers[::-1], i64(0)
+        seller = waiting[-1][0]
+        for bid in self._bids:
+            owed = bid.remaining if bid.price > self.price else i64(self._drawn.get(bid.id, 0))
+            if owed:
+                self.winners.add(bid.trader.firm)
+            while owed:
+                if not left:
+                    seller, volume = waiting.pop()
+                    left = i64(volume)
+                quantity = min(owed, left)
+                venue.matcher.allot(bid, self.price, quantity, seller)
+                owed -= quantity
+                left -= quantity
+
+    def _find_price(self, offered: i64) -> None:
+        """Leaves in `volume` what is bid above it."""
+        wanted: dict[int, int] = {}
+        for bid in self._bids:
+            wanted[bid.price] = wanted.get(bid.price, 0) + int(bid.remaining)
+            self.bid_volume += bid.remaining
+            self.bidders.add(bid.trader.firm)
+        reached: i64 = 0
+        for price in sorted(wanted, reverse=True):
+            self.price, self.volume = price, reached
+            reached += wanted[price]
+            if reached >= offered:
+                break
+
+    def _draw(self, offered: i64, seed: bytes) -> None:
+        """The lot only matters at the price itself."""
+        lots = {sha256(seed + str(bid.id).encode()).digest(): bid for bid in self._bids if bid.price == self.price}
+        for lot in sorted(lots):
+            if self.volume == offered:
+                break
+            bid = lots[lot]
+            quantity = min(bid.remaining, offered - self.volume)
+            self._drawn[bid.id] = quantity
+            self.volume += quantity
 
 
-def clear(bids: Iterable[Order], offered: int, seed: bytes) -> Clearing:
-    """The lot only matters at the last price, so only there is it drawn."""
-    levels: dict[int, list[Order]] = defaultdict(list)
+def bids_in(venue: Venue, listing: Listing | None) -> list[Order]:
+    """By id: a dict's order depends on whether the venue has restarted."""
+    live = venue.register.live
+    return [live[number] for number in sorted([number for number, bid in live.items() if bid.listing is listing])]
+
+
+def counting(bids: list[Order], lowest: i64, barred: set[str]) -> list[Order]:
+    return [bid for bid in bids if not bid.is_withheld and bid.price >= lowest and bid.trader.firm.name not in barred]
+
+
+def delete(venue: Venue, bids: list[Order], note: str) -> None:
     for bid in bids:
-        levels[bid.price].append(bid)
-    awards: list[tuple[Order, int]] = []
-    left, price = offered, 0
-    for price in sorted(levels, reverse=True):
-        level = levels[price]
-        if sum([bid.remaining for bid in level]) > left:
-            level.sort(key=lambda bid: sha256(b"%b%d" % (seed, bid.id)).digest())
-        for bid in level:
-            quantity = min(bid.remaining, left)
-            awards.append((bid, quantity))
-            left -= quantity
-            if not left:
-                return Clearing(price, offered, awards)
-    return Clearing(price, offered - left, awards)
+        if bid.is_live:
+            venue.recorder.end(bid, events.WITHDRAWN, note)

@@ -11,7 +11,7 @@ from gateway.venue.order import Order
 from gateway.venue.sealed import pricing, words
 from gateway.venue.sealed.agenda import Agenda, rules_of
 from gateway.venue.sealed.bidding import MINUTE, is_eligible
-from gateway.venue.sealed.events import CALL, CANCELLED, CLEARED, PLANNED, PRICING, Allotted, Auction, Offer, Result
+from gateway.venue.sealed.events import CALL, CANCELLED, CLEARED, PLANNED, PRICING, Allotted, Auction, Result
 from gateway.venue.sealed.planning import Planning
 from gateway.venue.venue import Venue
 
@@ -62,22 +62,25 @@ class Course:
         self._show_phase(auction.symbol)
 
     def price(self, auction: Auction) -> None:
-        listing, reserve = self._agenda.listings[auction.symbol], auction.reserve_price or 0
-        is_primary, bids = auction.seller is None, [bid for bid in self.bids(auction) if not bid.is_withheld]
-        if not is_primary:
-            bids = [bid for bid in bids if bid.price >= reserve]
-        elif rules_of(listing).bidders is not None:  # a reload may have struck one off
-            bids = [bid for bid in bids if is_eligible(bid.terms.member, listing)]
-        clearing = pricing.clear(bids, auction.available(), auction.seed)
+        venue, listing, bids = self._venue, self._agenda.listings[auction.symbol], self.bids(auction)
+        is_primary, reserve = auction.seller is None, auction.reserve_price or 0
+        # A reload may have struck a bidder off.
+        barred = {name for name in venue.directory.firms if is_primary and not is_eligible(name, listing)}
+        counted = pricing.counting(bids, listing.min_price if is_primary else reserve, barred)
+        clearing = pricing.Clearing(counted, auction.available(), auction.seed)
         if not clearing.volume or (is_primary and clearing.volume < auction.available()):
             self.cancel(auction, "the bids do not cover the volume")
         elif clearing.price < reserve:
             self.cancel(auction, "the price would be below the reserve")
         else:
-            bidders, winners = {bid.trader.firm for bid in bids}, {bid.trader.firm for bid, _ in clearing.awards}
-            result = Result(clearing.price, sum([bid.remaining for bid in bids]), len(bidders), len(winners))
-            offers = self._allot(auction, clearing)
-            self._delete(self.bids(auction), "auction_over: the bid was not executed")
+            # Only a secondary auction sells less than is offered, and it has one seller.
+            offers = tuple(replace(it, sold=min(it.available(), clearing.volume)) for it in auction.offers)
+            sellers = [
+                (auction.seller or _terms_of(it.auctioneer, listing.symbol), it.sold) for it in offers if it.sold
+            ]
+            clearing.allot(venue, sellers)
+            pricing.delete(venue, bids, "auction_over: what was not executed is deleted")
+            result = Result(clearing.price, clearing.bid_volume, len(clearing.bidders), len(clearing.winners))
             self._finish(replace(auction, state=CLEARED, offers=offers, result=result), listing)
 
     def cancel(self, auction: Auction, cause: str, carries: bool = True) -> None:
@@ -85,34 +88,14 @@ class Course:
         left = {it.auctioneer: it.available() for it in auction.offers if is_carried and it.available()}
         ended = replace(auction, state=CANCELLED, cause=cause)
         if auction.state != PLANNED:
-            self._delete(self.bids(auction), f"auction_cancelled: {cause}")
+            pricing.delete(venue, self.bids(auction), f"auction_cancelled: {cause}")
         venue.publish(ended)
         self._show_phase(auction.symbol)
         self._planning.carry(auction.symbol, left)
         venue.publish(words.cancelled(ended, sum(left.values()), auction.state == PLANNED))
 
     def bids(self, auction: Auction) -> list[Order]:
-        """By id: a dict's order depends on whether the venue has restarted."""
-        live, listing = self._venue.register.live, self._venue.directory.listings.get(auction.symbol)
-        return [live[number] for number in sorted([number for number, bid in live.items() if bid.listing is listing])]
-
-    def _allot(self, auction: Auction, clearing: pricing.Clearing) -> tuple[Offer, ...]:
-        """The auctioneers sell in turn, so a bid may be filled by two."""
-        allot, price, awards = self._venue.matcher.allot, clearing.price, iter(clearing.awards)
-        offers, unsold, owed = [], clearing.volume, 0
-        for offer in auction.offers:
-            seller = auction.seller or _terms_of(offer.auctioneer, auction.symbol)
-            left = min(offer.available(), unsold)
-            offers.append(replace(offer, sold=left))
-            unsold -= left
-            while left:
-                if not owed:
-                    bid, owed = next(awards)
-                quantity = owed if owed < left else left
-                allot(bid, price, quantity, seller)
-                owed -= quantity
-                left -= quantity
-        return tuple(offers)
+        return pricing.bids_in(self._venue, self._venue.directory.listings.get(auction.symbol))
 
     def _finish(self, auction: Auction, listing: Listing) -> None:
         venue, sold = self._venue, sum(offer.sold for offer in auction.offers)
@@ -126,11 +109,6 @@ class Course:
         venue.publish(words.cleared(auction, listing.segment.currency))
         if auction.seller is not None:  # it has no order to report on
             venue.publish(words.sold(auction, auction.seller.member, price, sold))
-
-    def _delete(self, bids: list[Order], note: str) -> None:
-        end = self._venue.recorder.end
-        for bid in bids:
-            end(bid, events.WITHDRAWN, note)
 
     def _show_phase(self, symbol: str) -> None:
         if (listing := self._venue.directory.listings.get(symbol)) is not None:
