@@ -3,11 +3,11 @@
 import subprocess
 import time
 from contextlib import closing
-from pathlib import Path
 
 from gateway.kit.fixture import open_venue
 from gateway.kit.sandbox import Host
 from tests.benchmarks.figures import below
+from tests.benchmarks.memory import peak_kilobytes
 from tests.support.live import ENVIRONMENT, WATTGATE
 
 _BODY = (
@@ -55,16 +55,10 @@ def _decode(folder, size):
     with subprocess.Popen([*WATTGATE, "decode", path], env=ENVIRONMENT, text=True, **pipes) as process:
         peak = 0
         while process.poll() is None:
-            peak = max(peak, _peak_kilobytes(process.pid))
+            peak = max(peak, peak_kilobytes(process.pid))
             time.sleep(0.02)
         assert process.stderr.read() == f"{count:,} messages, 0 with faults\n"
     return peak / 1000, time.perf_counter() - started
-
-
-def _peak_kilobytes(pid):
-    """Of the program itself: what `wait4` gives includes its parent's size at the fork."""
-    lines = Path(f"/proc/{pid}/status").read_text().splitlines()
-    return sum(int(line.split()[1]) for line in lines if line.startswith("VmHWM"))
 
 
 BENCHMARKS = {each.__name__: each for each in (venue_suite, fixture, decode)}

@@ -7,7 +7,6 @@ import statistics
 import subprocess
 import time
 from contextlib import closing
-from pathlib import Path
 
 from gateway.journal.journal import open_files
 from gateway.journal.records import Batch, Step
@@ -15,6 +14,7 @@ from gateway.venue.events import OrderEvent, Rejection, Trade
 from tests.benchmarks import load
 from tests.benchmarks.figures import below, serving
 from tests.benchmarks.load import UNTHROTTLED, Member
+from tests.benchmarks.memory import peak_kilobytes
 from tests.support.fix import SYMBOL, cancel, order
 from tests.support.folders import LEIS, OTHER_SYMBOL, write_folder
 from tests.support.live import ENVIRONMENT, WATTGATE
@@ -94,17 +94,11 @@ def _measure(folder, lines, *words):
     with _start(folder, subprocess.PIPE, *words) as process:
         while some := process.stdout.read1(1 << 20):
             counted += some.count(b"\n")
-            peak = max(peak, _peak_kilobytes(process.pid))
+            peak = max(peak, peak_kilobytes(process.pid))
     assert (process.returncode, counted) == (0, lines or max(counted, 2)), (
         f"report {words}: {counted} lines, not {lines}"
     )
     return time.perf_counter() - started, peak / 1000
-
-
-def _peak_kilobytes(pid):
-    """A child's rusage would count the memory of the process that started it."""
-    with Path(f"/proc/{pid}/status").open() as status:
-        return next((int(line.split()[1]) for line in status if line.startswith("VmHWM")), 0)
 
 
 def _round_trips(day, member):

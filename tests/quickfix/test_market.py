@@ -1,7 +1,7 @@
 """QuickFIX's own dictionaries accept all reference data and market data."""
 
-from gateway.cli.control import post
 from tests.entry.market.screen import DERIVATIVES, EACH_VERSION, FAR, NEAR, SPREAD, Screen, request
+from tests.monitoring.people import act
 from tests.support.fix import order
 
 ANSWERS = ("W", "X", "Y", "y", "d", "f", "h", "j", "B")
@@ -12,9 +12,6 @@ KINDS = {"ALPHA2": "012456789", "ALPHA1": "012456789AB", "BETA2": "012456789ABQ"
 async def test_stock_dictionaries_accept_every_answer(new_venue, initiator, user):
     venue = new_venue(**DERIVATIVES).start()
     member, trader = initiator(venue, user, stock=ANSWERS).logged_on(), await venue.log_on("BETA1")
-
-    def act(name, **given):
-        post(venue.folder, f"/api/actions/{name}", {"reason": "a drill"} | given)
 
     async def enter(side, quantity, price, symbol):
         trader.send("D", order(name := f"o{trader.number}", side, quantity, price, symbol=symbol))
@@ -37,13 +34,13 @@ async def test_stock_dictionaries_accept_every_answer(new_venue, initiator, user
         member.send(kind, body)
     member.catch_up()
     for phase in ("pre", "auction"):
-        act("phase", target="futures", phase=phase)
+        act(venue, "phase", target="futures", phase=phase)
     await enter("buy", 5, 101, NEAR)
     await enter("sell", 3, 99, NEAR)
-    act("phase", target="futures", phase="trading")
+    act(venue, "phase", target="futures", phase="trading")
     await enter("sell", 4, 102, FAR)
     await enter("sell", 1, -1, SPREAD)
-    act("bust", trade_id=1, force=True)
+    act(venue, "bust", trade_id=1, force=True)
     member.catch_up()
     screen = Screen()
     for message in member.received:
@@ -53,7 +50,7 @@ async def test_stock_dictionaries_accept_every_answer(new_venue, initiator, user
     assert list(screen.trades.values()).count(None) == 1 < len(screen.trades)
 
     for phase in ("halt", "post", "closed"):
-        act("phase", target="futures", phase=phase)
+        act(venue, "phase", target="futures", phase=phase)
     member.catch_up()
     assert {message[35] for message in member.received} >= set(ANSWERS) - {"y" * (user == "ALPHA2")}
     trader.close()

@@ -2,18 +2,17 @@
 
 from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING, get_args
+from typing import TYPE_CHECKING
 
 from gateway.errors import UserError
 from gateway.folder import values
 from gateway.server.api.action import READERS, Call, Outcome, action, known
-from gateway.server.api.orders import order_outcome
+from gateway.server.api.orders import VALIDITY_AND_ACCOUNT, order_from, order_outcome, read_lots
 from gateway.server.api.parameters import Parameter, argument
 from gateway.venue.events import Busted, Trade
 from gateway.venue.otf.records import ConsentToCancel, MatchOrders, PlaceOrder, ValidateTrade
 from gateway.venue.prices import show_price
-from gateway.venue.settings import Validity
-from gateway.venue.supervision.commands import CancelOrder, ChangeOrder, EnterOrder
+from gateway.venue.supervision.commands import CancelOrder, ChangeOrder
 from gateway.venue.supervision.words import show_time
 
 if TYPE_CHECKING:
@@ -23,7 +22,6 @@ if TYPE_CHECKING:
 MAX_ROWS = 1000
 MAX_MATCHED_ORDERS = 20  # on each side
 
-_lots = values.whole(1, 10**9)
 _TRADE = argument("trade_id", "As in the fill's report.", "whole", names="trade")
 _PARTY = argument("member", "The party that said so.", names="member")
 
@@ -33,14 +31,12 @@ _PARTY = argument("member", "The party that said so.", names="member")
     argument("user", "The client's trader, who will own the order.", names="user"),
     argument("symbol", "The instrument.", names="symbol"),
     argument("side", "The side.", choices=("buy", "sell")),
-    Parameter("quantity", "Lots: all of the client's order, or a part.", "whole", required=True, reader=_lots),
+    Parameter("quantity", "Lots: all of the client's order, or a part.", "whole", required=True, reader=read_lots),
     Parameter("price", "The limit.", "decimal", required=True, reader=values.price),
-    Parameter("minimum", "The least that it trades at once.", "whole", reader=_lots),
+    Parameter("minimum", "The least that it trades at once.", "whole", reader=read_lots),
     Parameter("all_or_none", "It trades only whole.", "flag"),
     Parameter("auction", "It is for the periodic auction that is open.", "flag"),
-    Parameter("validity", "Default: day, or gtd with an expiry date.", choices=get_args(Validity)),
-    Parameter("expire_date", "The last day of a gtd order.", "day"),
-    Parameter("account", "Default: the user's."),
+    *VALIDITY_AND_ACCOUNT,
     Parameter("client", "The short code of the member's own client.", reader=values.short_code),
 )
 async def place(
@@ -61,18 +57,14 @@ async def place(
     directory = call.exchange.venue.directory
     known("user", user, directory.traders)
     known("instrument", symbol, directory.listings)
-    validity = validity or ("day" if expire_date is None else "gtd")
-    if (validity == "gtd") != (expire_date is not None):
-        raise UserError("expire_date: a gtd order needs one, and no other takes one")
-    given = {name: text for name, text in texts.items() if text is not None}
-    order = EnterOrder(user, symbol, side == "buy", quantity, price, validity, expire_date, **given)
+    order = order_from(user, symbol, side, quantity, price, validity, expire_date, texts)
     return order_outcome(await call.command(PlaceOrder(order, minimum or 0, all_or_none, auction)))
 
 
 @action(
     "desk retract",
     argument("order_id", "The OrderID (37).", "whole", names="order"),
-    Parameter("lots", "Only so many. Default: all that is open.", "whole", reader=_lots),
+    Parameter("lots", "Only so many. Default: all that is open.", "whole", reader=read_lots),
 )
 async def retract(call: Call, order_id: int, lots: int | None) -> Outcome:
     """Take a client's order, or a part of it, out of the facility."""
@@ -87,7 +79,7 @@ async def retract(call: Call, order_id: int, lots: int | None) -> Outcome:
     argument("buy", "The buy order's OrderID; or several, with commas, in the order in which they fill."),
     argument("sell", "The same for the sell side."),
     Parameter("price", "Within all their limits. Default: nearest to the oldest order's.", "decimal"),
-    Parameter("quantity", "Default: as much as they can trade.", "whole", reader=_lots),
+    Parameter("quantity", "Default: as much as they can trade.", "whole", reader=read_lots),
     Parameter("override_credit", "Match them even without credit.", "flag"),
     Parameter("name_give_up", "Both asked to settle with each other, where the operator would stand between.", "flag"),
 )

@@ -14,7 +14,12 @@ from gateway.venue.settings import Validity
 from gateway.venue.supervision.commands import CancelOrder, ChangeOrder, EnterOrder
 
 _ORDER = argument("order_id", "The OrderID (37).", "whole", names="order")
-_lots = values.whole(1, 10**9)
+VALIDITY_AND_ACCOUNT = (
+    Parameter("validity", "Default: day, or gtd with an expiry date.", choices=get_args(Validity)),
+    Parameter("expire_date", "The last day of a gtd order.", "day"),
+    Parameter("account", "Default: the user's."),
+)
+read_lots = values.whole(1, 10**9)
 _client_order_id = values.matching("[!-~]{1,64}", "must be 1 to 64 printable ASCII characters without spaces")
 
 
@@ -23,11 +28,9 @@ _client_order_id = values.matching("[!-~]{1,64}", "must be 1 to 64 printable ASC
     argument("user", "The trader who gave the instruction, and will own the order.", names="user"),
     argument("symbol", "The contract.", names="symbol"),
     argument("side", "The side.", choices=("buy", "sell")),
-    Parameter("quantity", "Lots.", "whole", required=True, reader=_lots),
+    Parameter("quantity", "Lots.", "whole", required=True, reader=read_lots),
     Parameter("price", "The limit.", "decimal", required=True, reader=values.price),
-    Parameter("validity", "Default: day, or gtd with an expiry date.", choices=get_args(Validity)),
-    Parameter("expire_date", "The last day of a gtd order.", "day"),
-    Parameter("account", "Default: the user's."),
+    *VALIDITY_AND_ACCOUNT,
     Parameter("client_order_id", "Default: EXCHANGE- and a number.", reader=_client_order_id),
     Parameter("client", "The client's short code. Default: own account.", reader=values.short_code),
     Parameter("trader", "The execution maker's short code. Default: the user's.", reader=values.short_code),
@@ -48,18 +51,14 @@ async def enter(
     directory = call.exchange.venue.directory
     known("user", user, directory.traders)
     known("contract", symbol, directory.listings)
-    validity = validity or ("day" if expire_date is None else "gtd")
-    if (validity == "gtd") != (expire_date is not None):
-        raise UserError("expire_date: a gtd order needs one, and no other takes one")
-    given = {name: text for name, text in texts.items() if text is not None}
-    command = EnterOrder(user, symbol, side == "buy", quantity, price, validity, expire_date, **given)
+    command = order_from(user, symbol, side, quantity, price, validity, expire_date, texts)
     return order_outcome(await call.command(command))
 
 
 @action(
     "order change",
     _ORDER,
-    Parameter("quantity", "The new total, fills included.", "whole", reader=_lots),
+    Parameter("quantity", "The new total, fills included.", "whole", reader=read_lots),
     Parameter("price", "The new limit.", "decimal", reader=values.price),
     Parameter("state", "Withhold the order, or re-activate it.", choices=("active", "withheld")),
 )
@@ -75,6 +74,23 @@ async def change(call: Call, order_id: int, quantity: int | None, price: int | N
 async def cancel(call: Call, order_id: int) -> Outcome:
     """Cancel an order on behalf of its member."""
     return order_outcome(await call.command(CancelOrder(order_id)))
+
+
+def order_from(
+    user: str,
+    symbol: str,
+    side: str,
+    quantity: int,
+    price: int,
+    validity: str | None,
+    expire_date: date | None,
+    texts: dict[str, str | None],
+) -> EnterOrder:
+    validity = validity or ("day" if expire_date is None else "gtd")
+    if (validity == "gtd") != (expire_date is not None):
+        raise UserError("expire_date: a gtd order needs one, and no other takes one")
+    given = {name: text for name, text in texts.items() if text is not None}
+    return EnterOrder(user, symbol, side == "buy", quantity, price, validity, expire_date, **given)
 
 
 def order_outcome(happened: list[Event]) -> Outcome:

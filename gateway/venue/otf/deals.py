@@ -4,7 +4,6 @@ from typing import Final
 
 from gateway.venue.department import NEVER
 from gateway.venue.events import OrderEvent, Trade
-from gateway.venue.otf.periodic import SECOND
 from gateway.venue.otf.records import Consented, Deal, Validated
 from gateway.venue.otf.rules import OtfRules
 from gateway.venue.prices import show_price
@@ -13,6 +12,7 @@ from gateway.venue.supervision.busts import Busts
 from gateway.venue.supervision.commands import Bust
 from gateway.venue.supervision.events import Notice
 from gateway.venue.supervision.words import show_time
+from gateway.venue.trading_day import SECOND
 from gateway.venue.venue import Venue
 
 WHILE_AUCTION: Final = NEVER

@@ -10,10 +10,11 @@ from gateway.venue.otf import desk, records
 from gateway.venue.otf.credit import Credit
 from gateway.venue.otf.deals import Deals
 from gateway.venue.otf.deferrals import Deferrals
-from gateway.venue.otf.periodic import SECOND, PeriodicAuctions
+from gateway.venue.otf.periodic import PeriodicAuctions
 from gateway.venue.otf.rules import OtfRules
 from gateway.venue.restore import status_after
 from gateway.venue.supervision.busts import Busts
+from gateway.venue.trading_day import SECOND
 from gateway.venue.venue import Venue
 
 _ENTRIES = (events.ACCEPTED, events.REPLACED, events.REACTIVATED)

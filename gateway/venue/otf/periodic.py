@@ -20,10 +20,10 @@ from gateway.venue.requests import Request
 from gateway.venue.supervision.events import Notice
 from gateway.venue.supervision.names import NOTHING_TO_DO, listing_named
 from gateway.venue.supervision.words import show_time
+from gateway.venue.trading_day import SECOND
 from gateway.venue.venue import Venue
 
 MAX_ORDERS: Final = 200  # of one member in one auction
-SECOND: Final = 1_000_000_000
 
 
 class PeriodicAuctions:
