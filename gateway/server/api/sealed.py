@@ -3,9 +3,8 @@
 import asyncio
 import secrets
 from collections.abc import Iterable
-from datetime import date, datetime, time
+from datetime import date, time
 from pathlib import Path
-from zoneinfo import ZoneInfo
 
 from gateway.errors import UserError
 from gateway.folder import values
@@ -18,6 +17,7 @@ from gateway.venue.sealed import commands, public
 from gateway.venue.sealed.commands import Plan
 from gateway.venue.sealed.events import Auction
 from gateway.venue.supervision.events import Notice
+from gateway.venue.trading_day import moment_of
 
 _AUCTION = argument("auction", "Its number; or a symbol, for the running auction or else the next.", names="symbol")
 _SEED_BYTES = 32
@@ -158,5 +158,4 @@ def _moment(call: Call, symbol: str, day: date | None, at: time) -> int:
     market = directory.listings[known("contract", symbol, directory.listings)].segment.market
     if day is not None and not 2000 <= day.year < 2200:
         raise UserError(f"{day}: the year must be from 2000 to 2199")
-    zone = ZoneInfo(market.rulebook.delivery.time_zone)
-    return int(datetime.combine(day or directory.day, at, zone).timestamp()) * 10**9
+    return moment_of(day or directory.day, at, market.rulebook.delivery.time_zone)

@@ -9,9 +9,9 @@ from gateway.venue.requests import Request
 from gateway.venue.sealed.agenda import Agenda, rules_of
 from gateway.venue.sealed.events import CALL, Auction
 from gateway.venue.supervision.words import show_time
+from gateway.venue.trading_day import MINUTE
 from gateway.venue.venue import Venue
 
-MINUTE: Final = 60 * 10**9
 MAX_BIDS: Final = 250_000  # in one auction, whose fills are all one record of the journal
 
 

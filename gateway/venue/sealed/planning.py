@@ -1,9 +1,8 @@
 """The auction calendar, deliveries, and the volume that cancelled auctions leave (EEX 36(3), 37 and 39(7))."""
 
-from datetime import datetime, timedelta
+from datetime import timedelta
 from itertools import pairwise
 from typing import Final
-from zoneinfo import ZoneInfo
 
 from msgspec.structs import replace
 
@@ -15,12 +14,11 @@ from gateway.venue.refusal import MARKET_CLOSED, NOT_PERMITTED, PRICE_RANGE, QUA
 from gateway.venue.requests import Claim, Request
 from gateway.venue.sealed import words
 from gateway.venue.sealed.agenda import Agenda, rules_of
-from gateway.venue.sealed.bidding import MINUTE
 from gateway.venue.sealed.commands import Plan, RecordDelivery
 from gateway.venue.sealed.events import PLANNED, Auction, Offer, VolumeWaiting
 from gateway.venue.supervision.names import TOO_MANY, UNKNOWN, listing_named, trader_named
 from gateway.venue.supervision.words import show_time
-from gateway.venue.trading_day import day_at
+from gateway.venue.trading_day import MINUTE, day_at, moment_of
 from gateway.venue.venue import Venue
 
 UNNAMED: Final = "AUCTIONEER"
@@ -112,7 +110,7 @@ class Planning:
         listing = self.listing(auction.symbol)
         zone = listing.segment.market.rulebook.delivery.time_zone
         eve = day_at(auction.opens_at, zone) - timedelta(days=1)
-        return int(datetime.combine(eve, rules_of(listing).delivery_by, ZoneInfo(zone)).timestamp()) * 10**9
+        return moment_of(eve, rules_of(listing).delivery_by, zone)
 
     def _offers(self, plan: Plan, listing: Listing) -> tuple[Offer, ...]:
         """Only a named auctioneer has to deliver."""

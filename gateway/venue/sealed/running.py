@@ -10,9 +10,10 @@ from gateway.venue.listing import Listing
 from gateway.venue.order import Order
 from gateway.venue.sealed import pricing, words
 from gateway.venue.sealed.agenda import Agenda, rules_of
-from gateway.venue.sealed.bidding import MINUTE, is_eligible
+from gateway.venue.sealed.bidding import is_eligible
 from gateway.venue.sealed.events import CALL, CANCELLED, CLEARED, PLANNED, PRICING, Allotted, Auction, Result
 from gateway.venue.sealed.planning import Planning
+from gateway.venue.trading_day import MINUTE
 from gateway.venue.venue import Venue
 
 _AUCTIONEER: Final = Attribution(None, Party("NORE", "reserved"), None, None, "DEAL", False, False, False, False)

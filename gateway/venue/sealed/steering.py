@@ -13,6 +13,7 @@ from gateway.venue.sealed.planning import Planning, check_reserve, with_carried
 from gateway.venue.sealed.running import Course
 from gateway.venue.supervision.events import Notice
 from gateway.venue.supervision.names import NOTHING_TO_DO, firm_named
+from gateway.venue.trading_day import SECOND
 from gateway.venue.venue import Venue
 
 
@@ -62,7 +63,7 @@ class Steering:
         waiting = agenda.waiting.get(symbol, {}) if command.volume is None else {}
         if command.volume is None and not waiting:
             raise Refusal(QUANTITY, "give the volume, as no cancelled auction has left any")
-        closes_at = self._venue.time + command.seconds * 10**9 if command.seconds else 0
+        closes_at = self._venue.time + command.seconds * SECOND if command.seconds else 0
         volumes = {"": command.volume or sum(waiting.values())}
         plan = commands.Plan(symbol, 0, closes_at, volumes, command.seed, command.reserve)
         auction = self._planning.draft(plan, agenda.last_id + 1)
