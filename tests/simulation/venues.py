@@ -39,7 +39,7 @@ rulebook = "hpc-etrading"
 hours = "always"
 contracts = ["SWAP", "BOND", "SWAP/BOND"]
 instruments.BOND.kind = "bond"
-otf = { auction_seconds = 60, deferral_seconds = 20, waivers.large_in_scale = 4, deferrals.large_in_scale = 4 }
+otf = { auction_seconds = 60, deferral_seconds = 1, waivers.large_in_scale = 4, deferrals.large_in_scale = 4 }
 
 [markets.energy]
 rulebook = "hpc-energy"
