@@ -70,7 +70,7 @@ def test_the_hourly_cycle(open_gas, way):
     assert listings(rig)["CEGH-WD-2030-06-12-H12"].phase == "pre"
     assert cells(report(rig, "trades"), "symbol quantity") == [f"{FROM_FOUR} {lots}" for lots in (2, 3, 3)]
     assert [row for row in report(rig, "orders") if "auction" in row.values()]
-    assert len(report(rig, "positions")) == 2
+    assert report(rig, "positions") == []  # spot gas is no derivative
 
 
 def test_an_auction_has_no_price_once_its_delivery_has_started(open_gas):

@@ -35,6 +35,7 @@ class Definition(NamedTuple):
     needs_aggression: bool
     is_for_system_operators: bool
     barred: tuple[str, ...]
+    is_spot: bool
     instrument: Instrument | None  # as the operator of an organised trading facility defines it
 
 
@@ -92,7 +93,8 @@ class Catalogue:
 
 def names_of(definition: Definition) -> list[str]:
     contract = definition.contract
-    return [contract.symbol, contract.isin, contract.product, definition.market, EVERYTHING]
+    product = "" if contract.product in contract.legs else contract.product  # a leg's symbol names the leg alone
+    return [contract.symbol, contract.isin, product, definition.market, EVERYTHING]
 
 
 def _differences(before: Mapping[str, object], now: Mapping[str, object]) -> dict[str, None]:
@@ -132,5 +134,6 @@ def _define(listing: Listing) -> Definition:
         needs_aggression=listing.needs_aggression,
         is_for_system_operators=listing.is_for_system_operators,
         barred=rules_of(listing.symbol, segment.market.rulebook.books).barred,
+        is_spot=segment.market.rulebook.delivery.is_spot,
         instrument=segment.market.instruments.get(listing.symbol),
     )

@@ -59,12 +59,11 @@ class _Terms(Inquiry):
         if contract.isin:
             out.string(tags.SECURITY_ID, contract.isin)
             out.field(tags.SECURITY_ID_SOURCE, _ISIN)
-        is_commodity = definition.instrument is None or definition.instrument.kind == "energy"
-        self.put(out, tags.PRODUCT, selection.COMMODITY if is_commodity else "")
+        self.put(out, tags.PRODUCT, selection.product_class(definition))
         self.put(out, tags.SECURITY_GROUP, contract.product)
-        self.put(out, tags.CFI_CODE, selection.cfi_code(contract) if is_commodity or contract.legs else "")
-        if self.dictionary.defines(self.answer_type, tags.NO_LEGS) if contract.legs else is_commodity:
-            out.string(tags.SECURITY_TYPE, selection.SECURITY_TYPES[contract.kind])
+        self.put(out, tags.CFI_CODE, selection.cfi_code(definition))
+        if not contract.legs or self.dictionary.defines(self.answer_type, tags.NO_LEGS):
+            self.put(out, tags.SECURITY_TYPE, selection.security_type(definition))
         if is_dated:
             out.string(tags.MATURITY_MONTH_YEAR, first.strftime("%Y%m"))
         if contract.last_trading_day != date.max:

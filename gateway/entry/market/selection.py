@@ -5,12 +5,11 @@ from typing import Final, final
 from gateway.entry.market.catalogue import EVERYTHING, Catalogue, Definition, names_of
 from gateway.fix import tags
 from gateway.fix.message import Message
-from gateway.venue.settings import Contract
 
 NO_SYMBOL: Final = "[N/A]"
 THE_DAY: Final = "1"  # the only TradingSessionID, where FIX enumerates them
-COMMODITY: Final = "2"
-SECURITY_TYPES: Final = {"future": "FUT", "option": "OPT", "spread": "MLEG"}
+_COMMODITY: Final = "2"
+_SECURITY_TYPES: Final = {"future": "FUT", "option": "OPT", "spread": "MLEG"}
 
 _CRITERIA: Final = [
     tags.SECURITY_TYPE,
@@ -71,10 +70,25 @@ def read_many(message: Message) -> Selection:
     return Selection(names or _values(message, tags.MARKET_SEGMENT_ID) or [EVERYTHING], {})
 
 
-def cfi_code(contract: Contract) -> str:
+def product_class(definition: Definition) -> str:
+    """This and the next two are empty where the venue cannot tell, as for a bond or a swap."""
+    return _COMMODITY if definition.instrument is None or definition.instrument.kind == "energy" else ""
+
+
+def security_type(definition: Definition) -> str:
+    """The stock dictionaries share no value for a spot commodity."""
+    if definition.contract.legs or (product_class(definition) and not definition.is_spot):
+        return _SECURITY_TYPES[definition.contract.kind]
+    return "NONE" if definition.is_spot else ""
+
+
+def cfi_code(definition: Definition) -> str:
+    contract = definition.contract
     if contract.kind == "option":
         return "OCXXXX" if contract.is_call else "OPXXXX"
-    return "MRXXXX" if contract.legs else "FCXXXX"
+    if contract.legs:
+        return "MRXXXX"
+    return "ITXXXX" if definition.is_spot else "FCXXXX" if product_class(definition) else ""
 
 
 def _name(symbol: str, isin: str) -> str:
@@ -88,12 +102,12 @@ def _values(message: Message, tag: int) -> list[str]:
 def _is_met(tag: int, wanted: str, definition: Definition, mic: str) -> bool:
     contract = definition.contract
     if tag == tags.SECURITY_TYPE:
-        return wanted == SECURITY_TYPES[contract.kind] or wanted == "?"
+        return wanted == security_type(definition) or wanted == "?"
     if tag == tags.CFI_CODE:
-        pairs = zip(wanted, cfi_code(contract), strict=False)
+        pairs = zip(wanted, cfi_code(definition) or "?", strict=False)
         return all(asked == own or asked == "X" or own == "X" for asked, own in pairs)
     if tag == tags.PRODUCT:
-        return wanted == COMMODITY
+        return wanted == product_class(definition)
     if tag == tags.SECURITY_GROUP:
         return wanted == contract.product
     if tag == tags.SECURITY_EXCHANGE or tag == tags.MARKET_ID:
