@@ -28,7 +28,8 @@ class Matcher:
 
     def place(self, order: Order, validity: str) -> None:
         self._trade_and_rest(order, validity)
-        if order.listing.is_selective():
+        sized = order.listing.sized_book
+        if sized.bids.size or sized.asks.size:  # a new order makes no two others eligible
             self.retry(order.listing)
         if self._fills.triggered:
             self._convert_stops()
