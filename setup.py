@@ -24,6 +24,7 @@ HOT = [
     "gateway/venue/clearing/positions.py",
     "gateway/venue/members/limits.py",
     "gateway/venue/ratios/tally.py",
+    "gateway/venue/sealed/pricing.py",
     "gateway/venue/reporting/holdings.py",
     "gateway/entry/*.py",
     "gateway/entry/*/service.py",
