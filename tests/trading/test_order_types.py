@@ -19,21 +19,6 @@ from tests.trading.floor import (
 )
 
 
-@pytest.fixture
-def market(new_rig):
-    return derivatives(new_rig)
-
-
-@pytest.fixture
-def member(market):
-    return market.log_on("ALPHA1")
-
-
-@pytest.fixture
-def other(market):
-    return market.log_on("BETA1")
-
-
 def trade_at(member, price):
     enter(member, "sell", 1, price)
     enter(member, "buy", 1, price)

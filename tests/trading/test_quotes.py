@@ -3,12 +3,7 @@
 import pytest
 
 from tests.support.fix import SYMBOL
-from tests.trading.floor import APRIL, MARCH, derivatives, enter, fills
-
-
-@pytest.fixture
-def market(new_rig):
-    return derivatives(new_rig)
+from tests.trading.floor import APRIL, MARCH, enter, fills
 
 
 @pytest.fixture

@@ -33,21 +33,6 @@ SPREAD = f"{MARCH}/{APRIL}"
 SYMBOLS = MONTHS + [f"{near}/{far}" for near, far in itertools.combinations(MONTHS, 2)]
 
 
-@pytest.fixture
-def market(new_rig):
-    return derivatives(new_rig)
-
-
-@pytest.fixture
-def member(market):
-    return market.log_on("ALPHA1")
-
-
-@pytest.fixture
-def other(market):
-    return market.log_on("BETA1")
-
-
 def trades(rig):
     return [(each.symbol, each.price / 1e6, each.quantity) for each in rig.events() if isinstance(each, Trade)]
 

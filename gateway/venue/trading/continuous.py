@@ -62,20 +62,6 @@ def would_trade(listing: Listing, buys: bool, limit: int) -> bool:
     return best is not None and _reaches(buys, limit, best)
 
 
-def best_order_quantity(listing: Listing, buys: bool, limit: int) -> int:
-    """What the best opposite order shows, or else a better implied order, if the limit reaches it."""
-    best = best_price(listing, not buys)
-    if best is None or not _reaches(buys, limit, best):
-        return 0
-    levels = [book.side(not buys).at(best) for book in (listing.book, listing.sized_book)]
-    firsts = {level.first.priority: level.first for level in levels if level is not None and level.first is not None}
-    if firsts:
-        return firsts[min(firsts)].remaining - firsts[min(firsts)].reserve
-    assert listing.network is not None
-    takes, gives = _ends(listing, buys)
-    return listing.network.shown_quantity(takes, gives)
-
-
 def _fits_best_order(order: Order, listener: TradeListener) -> bool:
     """The best that it can trade with, since an order with a least size blocks nothing."""
     listing = order.listing

@@ -4,7 +4,7 @@ A market has a scheduled phase, and may be forced into another. So may a single 
 before its market's, unless the market is halted or closed. A spread trades only while both its legs do.
 """
 
-from typing import Final, final
+from typing import final
 
 from mypy_extensions import i64
 
@@ -14,8 +14,7 @@ from gateway.venue.listing import Listing, Segment, Timetable
 from gateway.venue.recorder import Recorder
 from gateway.venue.trading import spreads
 from gateway.venue.trading.matcher import Matcher
-
-_SECOND: Final = 1_000_000_000
+from gateway.venue.trading_day import SECOND
 
 
 @final
@@ -99,7 +98,7 @@ class Phases(Department):
     def _interrupt(self, listing: Listing) -> None:
         volatility = listing.segment.market.volatility
         assert volatility is not None
-        self.force(listing.segment, AUCTION, listing, self._recorder.time + volatility.seconds * _SECOND)
+        self.force(listing.segment, AUCTION, listing, self._recorder.time + volatility.seconds * SECOND)
 
     def _work_out(self, segment: Segment) -> None:
         for listing in self._listings[segment.name]:
