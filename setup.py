@@ -102,7 +102,7 @@ def extensions(scratch: Path) -> list[Extension]:
         ([path for path in paths if _library_of(path) == name], name) for name in sorted(set(map(_library_of, paths)))
     ]
     modules: list[Extension] = mypycify(
-        [*options, *paths], separate=libraries, opt_level="2", debug_level="0", target_dir=str(scratch / "c")
+        [*options, *paths], separate=libraries, debug_level="0", target_dir=str(scratch / "c")
     )
     for module in modules:  # a newer compiler's new warning must not stop an install
         module.extra_compile_args = [flag for flag in module.extra_compile_args if flag != "-Werror"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import Final, final
 
+from librt.vecs import extend, vec
 from mypy_extensions import i64
 
 # What a value must look like.
@@ -41,6 +42,7 @@ class Field:
         self.values = values  # value to description; empty: any value
         self.is_enumerated = bool(values)
         self.single_bytes = bytes([bytes([byte]) in values for byte in range(256)]) if values else b""
+        self.small_numbers = bytes([b"%d" % number in values for number in range(256)]) if values else b""
 
 
 @final
@@ -82,8 +84,8 @@ class Layout:
     """The rules of one message type, by tag."""
 
     def __init__(self, header: list[Part], body: list[Part], trailer: list[Part]) -> None:
-        self.rules: list[Rule | None] = []
-        self.required = [part.field.tag for part in header + body + trailer if part.required]
+        self._rules = vec[Rule | None]()
+        self.required = vec[i64]([part.field.tag for part in header + body + trailer if part.required])
         self._add(header, HEADER, None)
         self._add(body, BODY, None)
         self._add(trailer, TRAILER, None)
@@ -92,12 +94,12 @@ class Layout:
         for position, part in enumerate(parts):
             tag = part.field.tag
             opens = Group(part, within) if part.members else None
-            self.rules.extend([None] * (tag + 1 - len(self.rules)))
-            self.rules[tag] = Rule(part.field, section, within, position if part.is_ordered else ANYWHERE, opens)
+            self._rules = extend(self._rules, [None] * (tag + 1 - len(self._rules)))
+            self._rules[tag] = Rule(part.field, section, within, position if part.is_ordered else ANYWHERE, opens)
             self._add(part.members, section, opens)
 
     def rule(self, tag: i64) -> Rule | None:
-        return self.rules[tag] if 0 <= tag < len(self.rules) else None
+        return self._rules[tag] if 0 <= tag < len(self._rules) else None
 
 
 @final

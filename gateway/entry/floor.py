@@ -70,7 +70,7 @@ class Floor(Application):
 
     def announce(self, happened: list[Event], answered: int) -> None:
         """The owners of the first so many events have had their answer."""
-        self.events += happened
+        self.events.extend(happened)
         for index in range(len(happened)):
             event = happened[index]
             if index >= answered and type(event) is OrderEvent and not _goes_without_saying(event, happened, index):

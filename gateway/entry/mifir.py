@@ -89,7 +89,8 @@ def _mifir_fields(message: Message) -> bytes:
         if tag < len(_IS_MIFIR) and _IS_MIFIR[tag]:
             start = start or message.ends[index - 1] + 1
         elif start:
-            fields += message.frame[start : message.ends[index - 1] + 1]
+            run = message.frame[start : message.ends[index - 1] + 1]
+            fields = fields + run if fields else run
             start = 0
     return fields
 

@@ -119,6 +119,9 @@ class _Check:
         start = message.starts[index]
         if message.ends[index] - start == 1:
             return field.single_bytes[message.frame[start]] != 0
+        number = message.number_at(index)
+        if 0 <= number < len(field.small_numbers) and field.small_numbers[number]:
+            return True
         value = message.value_at(index)
         if field.form == WORDS:
             return all(word in field.values for word in value.split(b" "))

@@ -82,7 +82,7 @@ class Writer:
         _write_digits(body, value // 1_000_000)
         fraction = value % 1_000_000
         if fraction % 10_000:
-            body.write((b".%06d" % fraction).rstrip(b"0"))
+            body.write((b"." + _PADDED_DIGITS[fraction // 1000] + _PADDED_DIGITS[fraction % 1000]).rstrip(b"0"))
         else:
             body.write(_CENTS[fraction // 10_000])
         body.append(SOH)

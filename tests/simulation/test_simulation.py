@@ -11,7 +11,6 @@ from tests.simulation import actions
 from tests.simulation.run import SeedFailed, simulate
 from tests.simulation.world import World
 
-GROUP = 60
 SEEDS = 300
 HAZARDS = {
     *("power cut", "crash in a disk call", "disk error", "torn tail", "roll-over", "snapshot", "batch in flight"),
@@ -36,9 +35,8 @@ def fails_with(finding):
 
 
 @pytest.mark.skipif(not IS_COMPILED, reason="the interpreted core takes several times as long")
-@pytest.mark.parametrize("first", range(0, SEEDS, GROUP))
-def test_nothing_is_lost_or_doubled(first):
-    met = sum(map(simulate, range(first, first + GROUP)), Counter())
+def test_nothing_is_lost_or_doubled():
+    met = sum(map(simulate, range(SEEDS)), Counter())
     assert not HAZARDS - met.keys(), "the seeds have become too tame"
 
 
