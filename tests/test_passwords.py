@@ -22,7 +22,11 @@ def test_only_the_very_password_verifies():
         assert not verify_password(HASH, other)
 
 
-@pytest.mark.parametrize("text", ["", "Correct-Horse-42", "é" * 40, HASH[:40], HASH[:-2], HASH + "\n", " " + HASH])
+@pytest.mark.parametrize(
+    "text",
+    ["", "Correct-Horse-42", "é" * 40, HASH[:40], HASH[:-2], HASH + "\n", " " + HASH],
+    ids=lambda text: f"{len(text)} characters",  # the salt differs from process to process
+)
 def test_other_text_is_no_hash_and_verifies_nothing(text):
     assert not is_password_hash(text)
     assert not verify_password(text, PASSWORD)
