@@ -131,7 +131,7 @@ class Engine:
         if link.user:
             self._read(link)
         elif not link.logon:
-            return self.core.greet(link)
+            return self._greet(link)
         return None
 
     def admit(self, link: Link, verdict: Verdict) -> None:
@@ -265,6 +265,18 @@ class Engine:
         core.acceptor.is_open = not self._is_stopping
         self._next_change = 0
         self._set_clock()
+
+    def _greet(self, link: Link) -> Credentials | None:
+        """It changes no state, so whatever a stranger's bytes raise need cost only its connection."""
+        try:
+            return self.core.greet(link)
+        except Exception as error:
+            log.critical(
+                "A first message raised %s\n%s", type(error).__name__, "".join(traceback.format_tb(error.__traceback__))
+            )
+            self.failed_inputs += 1
+            self.core.acceptor.turn_away_silently(link, "the first message could not be read")
+            return None
 
     def _read(self, link: Link) -> None:
         while True:

@@ -1,7 +1,7 @@
 """An error in what the venue does by itself costs that work, and not the venue."""
 
 from datetime import date
-from unittest.mock import patch
+from unittest.mock import Mock, patch
 
 from gateway.entry.market.inquiry import Inquiry
 from gateway.entry.members.answers import SLICE, Answers
@@ -87,3 +87,13 @@ def test_a_failed_message_that_closes_a_gap_leaves_what_was_held_to_be_asked_for
     member.expect("35=2|7=3")
     member.send("4", "43=Y|123=Y|36=4|", number=3)
     member.ask("D", order("good", "buy", 1, "100"), "150=0")
+
+
+def test_an_error_in_a_strangers_first_message_costs_only_its_connection(rig):
+    stranger, core = rig.connect("BETA1"), rig.engine.core
+    rig.engine.core = Mock(wraps=core, acceptor=core.acceptor, greet=Mock(side_effect=TypeError))
+    stranger.write(b"8=FIX", commit=False)
+    rig.engine.core = core
+    rig.commit()
+    assert (stranger.is_closed, rig.engine.failed_inputs) == (True, 1)
+    rig.log_on("BETA1").ask("D", order("a", "buy", 1, "100"), "150=0")

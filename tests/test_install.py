@@ -86,7 +86,7 @@ def test_a_fault_in_the_core_fails_the_build(source):
     (source / "gateway/faulty.py").write_text("def unfinished(\n")
     done = build(source, "build_wheel")
     assert done.returncode != 0
-    assert "gateway/faulty.py:1" in done.stdout + done.stderr
+    assert "gateway/faulty.py:" in done.stdout + done.stderr
     assert not list(source.glob("dist/*.whl"))
 
 

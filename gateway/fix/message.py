@@ -34,10 +34,7 @@ class Message:
 
     def load(self, data: bytes, dictionary: Dictionary) -> bool:
         """Splits a frame into fields. False: it is garbled, and must be ignored."""
-        self.frame = data
-        self.fault = None
-        self.is_opaque = False
-        self.count = 0
+        self._clear(data)
         at: i64 = 0
         while at < len(data):
             at = self._read_field(at, dictionary)
@@ -106,6 +103,13 @@ class Message:
             return True
         is_about_passwords = self.type == tags.LOGON or self.type == tags.USER_REQUEST
         return is_about_passwords or self.has(tags.PASSWORD) or self.has(tags.NEW_PASSWORD)
+
+    def _clear(self, data: bytes) -> None:
+        """Apart from `load`, where compiled code would take `fault` to stay None."""
+        self.frame = data
+        self.fault = None
+        self.is_opaque = False
+        self.count = 0
 
     def _read_field(self, at: i64, dictionary: Dictionary) -> i64:
         """Returns the position of the next field, or -1."""

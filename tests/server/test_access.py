@@ -36,7 +36,8 @@ def test_nothing_changes_before_the_password_is_right(rig):
         stranger = rig.connect("ALPHA1", number)
         logon_frame = stranger.encode("A", stranger.logon_body(WRONG, more))
         stranger.write(logon_frame + stranger.encode("D", order("B", "sell", 1, 100)))
-        assert [message[35] for message in stranger.drain()] == ["5"]
+        assert [message[35] for message in stranger.drain()] == ["5"] * (number == 1)
+        assert stranger.is_closed
     assert len(rig.batches()) == before
     back = rig.connect("ALPHA1", 3)
     back.ask("A", back.logon_body(PASSWORD), "35=A|34=3")
