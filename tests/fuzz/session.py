@@ -133,6 +133,7 @@ def run(data):
         connection.play(f"A|{connection.logon_body('secret', heartbeat=5)}", READ_SIZES[0])
     for line in data[1:].decode("latin-1").split("\n"):
         connection.play(line, READ_SIZES[mode // 12 % 4])
+    assert not connection.engine.failed_inputs, "an input raised"
     answers = take_messages(connection.answers)
     assert not connection.answers, "an answer is cut short"
     for answer in answers:
