@@ -5,7 +5,7 @@ from typing import final
 from mypy_extensions import i64
 
 from matching.book import Book, TradeListener
-from matching.ladder import Ladder
+from matching.ladder import EMPTY, Ladder
 from matching.order import BookOrder
 
 
@@ -62,26 +62,24 @@ def _between_limits(book: Book, reference: int | None) -> int | None:
 
 def _crossing(ladder: Ladder, opposite: Ladder) -> dict[int, int]:
     """The quantity at each price that something on the other side would trade at."""
-    best = opposite.best()
-    quantities: dict[int, int] = {}
-    for level in ladder.levels():
-        if opposite.unpriced.first is None and (best is None or not ladder.reaches(level, best.price)):
-            break
-        quantities[level.price] = level.quantity
-    return quantities
+    worst = -opposite.best_rank() if opposite.unpriced.first is None else i64(EMPTY)
+    return {level.price: level.quantity for level in ladder.levels_up_to(worst)}
 
 
 def _best_candidates(bids: dict[int, int], asks: dict[int, int], demand: int, supply: int) -> list[Clearing]:
     """Lowest price first."""
     demand += sum(bids.values())
     best: list[Clearing] = []
-    best_merit = (0, 0)
-    for price in sorted(bids.keys() | asks.keys()):
+    most = least = 0
+    for price in sorted([*bids, *[price for price in asks if price not in bids]]):
         supply += asks.get(price, 0)
-        merit = (min(demand, supply), -abs(demand - supply))
-        if merit > best_merit:
-            best, best_merit = [], merit
-        if merit == best_merit and merit[0]:
+        volume, surplus = min(demand, supply), abs(demand - supply)
+        if volume < most:
+            break  # supply only rises and demand only falls, so the volume has one peak
+        if volume > most or surplus < least:
+            best.clear()
+            most, least = volume, surplus
+        if volume and surplus == least:
             best.append(Clearing(price, demand, supply))
         demand -= bids.get(price, 0)
     return best

@@ -80,6 +80,19 @@ class Ladder(Side):
             for child in range(2 * place + 1, min(2 * place + 3, len(self._heap))):
                 heappush(frontier, (self._heap[child].rank, child))
 
+    def levels_up_to(self, rank: i64) -> list[Level]:
+        """In no order, which is many times quicker than `levels` where there are many."""
+        heap = self._heap
+        found = [heap[0]] if heap and heap[0].rank <= rank else []
+        at: i64 = 0
+        while at < len(found):
+            first_child = 2 * found[at].place + 1
+            for child in range(first_child, min(first_child + 2, i64(len(heap)))):
+                if heap[child].rank <= rank:
+                    found.append(heap[child])
+            at += 1
+        return found
+
     def _level_for(self, order: BookOrder, is_priced: bool) -> Level:
         level = self._by_price.get(order.price) if is_priced else self.unpriced
         if level is None:
