@@ -31,6 +31,7 @@ def serve(venue: Path, cancel_unlisted: bool, standby: bool) -> None:
         )
     process.log_to_stderr()
     process.allow_many_connections()
+    process.return_large_blocks()
     uvloop.run(_serve(folder, cancel_unlisted, standby))
 
 

@@ -5,6 +5,7 @@ So it needs none of the locks that other threads held at the fork, and cannot ou
 Should it stick all the same, an alarm ends it.
 """
 
+import ctypes
 import gc
 import logging
 import os
@@ -82,6 +83,7 @@ class SnapshotJob:
     def _store(self, position: int, source: socket.socket) -> int:
         with source, closing(open_store(self._location)) as store:
             store.write_snapshot(position, _received_parts(source))
+            _give_back_memory()
             return store.snapshot_bytes(position)
 
     def _end_fork(self) -> None:
@@ -93,6 +95,12 @@ class SnapshotJob:
         self.failures += 1
         cause = str(error) or type(error).__name__
         log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", cause)
+
+
+def _give_back_memory() -> None:
+    """glibc would keep what the parts took, and the tables that have since grown. Other libraries lack the call."""
+    with suppress(AttributeError, OSError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def _end(fork: int) -> None:

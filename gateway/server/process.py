@@ -1,6 +1,7 @@
 """Sets up the process that a venue runs in."""
 
 import asyncio
+import ctypes
 import gc
 import resource
 import signal
@@ -11,6 +12,7 @@ from monitoring.logs import log_to_stderr as log_to_stderr
 
 IS_COMPILED = not gateway.core.__file__.endswith(".py")
 BUILD = "compiled" if IS_COMPILED else "interpreted, which is many times slower: install with a C compiler at hand"
+_M_TRIM_THRESHOLD, _M_MMAP_THRESHOLD = -1, -3
 _WANTED_DESCRIPTORS = 65_536
 
 
@@ -19,6 +21,14 @@ def allow_many_connections() -> None:
     wanted = _WANTED_DESCRIPTORS if hard == resource.RLIM_INFINITY else min(hard, _WANTED_DESCRIPTORS)
     with suppress(OSError, ValueError):
         resource.setrlimit(resource.RLIMIT_NOFILE, (max(soft, wanted), hard))
+
+
+def return_large_blocks() -> None:
+    """Left alone, glibc serves ever larger blocks from its heap, which a growing table then leaves full of holes."""
+    with suppress(AttributeError, OSError):
+        libc = ctypes.CDLL(None)
+        libc.mallopt(_M_MMAP_THRESHOLD, 2 << 20)
+        libc.mallopt(_M_TRIM_THRESHOLD, 4 << 20)  # or each batch's buffers would go back too
 
 
 def settle_collector() -> None:
