@@ -13,6 +13,7 @@ from gateway.fix.message import Message
 from gateway.fix.routing import return_route
 from gateway.venue import events
 from gateway.venue.events import PLAIN, Event, OrderEvent, Rejection
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Request
 from gateway.venue.spot.baskets import MAX_ORDERS, trade_basket
@@ -106,8 +107,9 @@ def _read_order(entry: Message, desk: Desk, fault: str) -> Request:
     """It trades whole and at once, whether or not it says so."""
     request = read_request(entry, events.NEW, desk.session.dictionary, desk.claims)
     stated = request.instructions
+    order_type = ORDER_TYPES[stated.order_type]
     waits = entry.has(tags.TIME_IN_FORCE) and request.validity not in ("ioc", "fok")
-    if waits or stated.order_type not in ("limit", "market_to_limit"):
+    if waits or order_type.has_stop or not order_type.has_limit:
         fault = fault or "a basket's orders have a price and trade at once: 40=K, or 40=2 with 59=3 or 59=4"
     if fault and request.refusal is None:
         request.refusal = Refusal(UNSUPPORTED, fault)

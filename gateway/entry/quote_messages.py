@@ -14,6 +14,7 @@ from gateway.fix.sender import Sender
 from gateway.fix.writer import Writer
 from gateway.venue import events, refusal
 from gateway.venue.order import Order
+from gateway.venue.order_types import LIMIT
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Claim, Request
@@ -91,7 +92,7 @@ def _read_quote(message: Message, entry: Entry, claim: Claim, problem: Refusal |
         _read_side(message, entry, bid, tags.BID_PX, tags.BID_SIZE, tags.DEF_BID_SIZE)
         _read_side(message, entry, offer, tags.OFFER_PX, tags.OFFER_SIZE, tags.DEF_OFFER_SIZE)
         for request in (bid, offer):
-            read_instructions(message, request, "limit")
+            read_instructions(message, request, LIMIT)
             request.instructions = replace(request.instructions, is_quote=True)
             request.account = message.text(tags.ACCOUNT)
             request.currency = _text(message, entry, tags.CURRENCY)

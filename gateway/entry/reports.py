@@ -4,7 +4,7 @@ from typing import Final, final
 
 from mypy_extensions import i64
 
-from gateway.entry.requests import ORDER_TYPES, POSITION_EFFECTS, VALIDITIES
+from gateway.entry.requests import ORD_TYPES, POSITION_EFFECTS, VALIDITIES
 from gateway.fix import tags
 from gateway.fix.clock import Clock
 from gateway.fix.message import Message
@@ -12,13 +12,13 @@ from gateway.fix.sender import Sender
 from gateway.fix.writer import Writer
 from gateway.venue import events, refusal
 from gateway.venue.events import Fill, LegFill, OrderEvent, Rejection, Terms
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.restore import status_after
 
 # Indexed by the kinds and statuses of `events`.
 _EXEC_TYPES: Final = [b"0", b"5", b"F", b"4", b"4", b"4", b"C", b"D", b"9", b"D", b"D"]
 _ORD_STATUSES: Final = [b"8", b"0", b"1", b"2", b"4", b"C"]
 _SUSPENDED: Final = b"9"
-_ORD_TYPES: Final = {order_type: value for value, order_type in ORDER_TYPES.items()} | {"oco": b"2"}
 _POSITION_EFFECTS: Final = {effect: value for value, effect in POSITION_EFFECTS.items()}
 _TIMES_IN_FORCE: Final = {validity: value for value, validity in VALIDITIES.items()}
 
@@ -216,7 +216,7 @@ def _write_terms(terms: Terms, is_withheld: bool) -> tuple[bytes, bool]:
     if terms.expire_date is not None:
         out.string(tags.EXPIRE_DATE, terms.expire_date.isoformat().replace("-", ""))
     _write_instructions(out, terms, is_withheld)
-    written = out.take() + terms.echo, instructions.order_type not in ("market", "stop")
+    written = out.take() + terms.echo, ORDER_TYPES[instructions.order_type].has_limit
     if len(_TERMS_FIELDS) >= _MAX_KEPT_TERMS:
         _TERMS_FIELDS.clear()
     if not is_withheld:
@@ -228,8 +228,8 @@ def _write_instructions(out: Writer, terms: Terms, is_withheld: bool) -> None:
     """Self-match prevention is not echoed: it may be the user's default, in tags that its version lacks."""
     instructions = terms.instructions
     order_type = instructions.order_type
-    out.field(tags.ORD_TYPE, _ORD_TYPES[order_type])
-    if order_type in ("stop", "oco"):
+    out.field(tags.ORD_TYPE, ORD_TYPES[order_type])
+    if ORDER_TYPES[order_type].has_stop:
         out.millionths(tags.STOP_PX, instructions.stop_price)
     if instructions.slice:
         out.number(tags.MAX_FLOOR, instructions.slice)

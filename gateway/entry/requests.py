@@ -14,6 +14,7 @@ from gateway.fix.message import Message
 from gateway.fix.routing import return_route
 from gateway.venue import events, refusal
 from gateway.venue.events import PLAIN, Instructions
+from gateway.venue.order_types import LIMIT, ORDER_TYPES, OrderType
 from gateway.venue.prices import DECIMALS, UNIT
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Request
@@ -27,7 +28,8 @@ VALIDITIES: Final = {b"0": "day", b"1": "gtc", b"3": "ioc", b"4": "fok", b"6": "
 MAX_CLIENT_ORDER_ID: Final = 128
 MAX_ROUTE: Final = 512
 
-ORDER_TYPES: Final = {b"1": "market", b"2": "limit", b"3": "stop", b"K": "market_to_limit"}
+# Where two order types share an OrdType (40), a StopPx (99) tells them apart.
+ORD_TYPES: Final = {"market": b"1", "limit": b"2", "oco": b"2", "stop": b"3", "market_to_limit": b"K"}
 SELF_MATCH_ACTIONS: Final = {b"1": "incoming", b"2": "resting", b"3": "both"}
 POSITION_EFFECTS: Final = {b"O": "open", b"C": "close"}
 MAX_SELF_MATCH_ID: Final = 64
@@ -115,29 +117,37 @@ def _read_validity(message: Message, request: Request) -> None:
         raise Refusal(UNSUPPORTED, "only TimeInForce (59) 6 has an expiry, as an ExpireDate (432)")
 
 
-def _order_type(message: Message) -> str:
+def _order_type(message: Message) -> OrderType:
     has_stop = message.has(tags.STOP_PX) and _millionths(message, tags.STOP_PX) != 0  # many engines send a zero
-    if message.character(tags.ORD_TYPE) == ord("2"):
-        return "oco" if has_stop else "limit"
-    order_type = ORDER_TYPES.get(message.get(tags.ORD_TYPE))
-    if order_type is None or (order_type != "stop" and has_stop):
-        raise Refusal(UNSUPPORTED, "OrdType (40) must be 1, 2, 3 or K, and only 2 and 3 take a StopPx (99)")
-    return order_type
+    if message.character(tags.ORD_TYPE) == ord("2") and not has_stop:
+        return LIMIT
+    stated = message.get(tags.ORD_TYPE)
+    spelled = [ORDER_TYPES[name] for name, value in ORD_TYPES.items() if value == stated]
+    if not spelled:
+        raise Refusal(
+            UNSUPPORTED, f"OrdType (40) must be one of {b', '.join(sorted(set(ORD_TYPES.values()))).decode()}"
+        )
+    for order_type in spelled:
+        if order_type.has_stop == has_stop:
+            return order_type
+    if has_stop:
+        raise Refusal(UNSUPPORTED, f"OrdType (40) {stated.decode()} takes no StopPx (99)")
+    return spelled[0]  # whose stop price is zero, or will be missed
 
 
-def read_instructions(message: Message, request: Request, order_type: str) -> None:
-    if order_type == "limit" and not message.has_any(_INSTRUCTION_TAGS):
+def read_instructions(message: Message, request: Request, order_type: OrderType) -> None:
+    if order_type is LIMIT and not message.has_any(_INSTRUCTION_TAGS):
         return
     words = message.text(tags.EXEC_INST).split()
     for word in words:
         if word not in ("6", "G", "S", "o", "q"):  # q releases a withheld order, as does any replace without S
             raise Refusal(UNSUPPORTED, f"the venue does not honour ExecInst (18) {word}")
     request.is_withheld, request.cancel_on_disconnect = "S" in words, "o" in words
-    if order_type == "market_to_limit":
+    if order_type.takes_best_only:
         request.validity, request.expire_date = "fok", None
-    has_stop = order_type == "stop" or order_type == "oco"
+    has_stop = order_type.has_stop
     stated = Instructions(
-        order_type=order_type,
+        order_type=order_type.name,
         stop_price=read_price(message, tags.STOP_PX, "a stop order needs a StopPx (99)") if has_stop else 0,
         post_only="6" in words,
         self_match_id=message.text(tags.SELF_MATCH_PREVENTION_ID),
@@ -177,13 +187,13 @@ def _choice(message: Message, tag: i64, meanings: dict[bytes, str]) -> str:
     return meaning
 
 
-def _read_terms(message: Message, request: Request, order_type: str) -> None:
+def _read_terms(message: Message, request: Request, order_type: OrderType) -> None:
     request.account = message.text(tags.ACCOUNT)
     request.currency = message.text(tags.CURRENCY)
-    if order_type != "market" and order_type != "stop":
+    if order_type.has_limit:
         request.price = read_price(message, tags.PRICE, "a limit order needs a Price (44)")
     elif message.has(tags.PRICE) and _millionths(message, tags.PRICE):
-        raise Refusal(UNSUPPORTED, f"a {order_type} order takes no Price (44)")
+        raise Refusal(UNSUPPORTED, f"a {order_type.name} order takes no Price (44)")
     request.quantity = read_lots(message, tags.ORDER_QTY, "an order needs an OrderQty (38)")
 
 

@@ -14,15 +14,15 @@ from gateway.folder.sealed import read_sealed_rules
 from gateway.folder.section import Section, read_toml
 from gateway.folder.values import Invalid
 from gateway.venue.calendar.rules import Delivery, ListingPlan, OptionRules, SpreadKind
+from gateway.venue.order_types import ORDER_TYPES, USES
 from gateway.venue.prices import DECIMALS
 from gateway.venue.reporting.settings import RatioRules
 from gateway.venue.sealed.rules import SealedRules
-from gateway.venue.settings import Instruction, OrderType, Rulebook, Validity
+from gateway.venue.settings import Instruction, Rulebook, Validity
 
 BUILT_IN = {path.stem: path for path in sorted(Path(gateway.venue.__file__).with_name("rulebooks").glob("*.toml"))}
 
 _VALIDITIES: tuple[Validity, ...] = get_args(Validity)
-_ORDER_TYPES: tuple[OrderType, ...] = get_args(OrderType)
 _INSTRUCTIONS: tuple[Instruction, ...] = get_args(Instruction)
 _SPREADS: tuple[SpreadKind, ...] = get_args(SpreadKind)
 _KEYS = (
@@ -37,7 +37,6 @@ _MAX_TURNOVER = 10**18  # of one order, in millionths: twice that, for a spread,
 _currency = values.matching("[A-Z]{3}", "must be three capitals, like EUR")
 _tick = values.scaled(DECIMALS, "0.000001", values.MAX_PRICE)
 _quantity = values.whole(1, 1_000_000_000)
-_order_types = values.list_of(values.one_of("order type", _ORDER_TYPES))
 _instructions = values.list_of(values.one_of("instruction", _INSTRUCTIONS), may_be_empty=True)
 _spreads = values.list_of(values.one_of("kind of spread", _SPREADS), may_be_empty=True)
 
@@ -58,7 +57,9 @@ def load_rulebook(path: Path) -> Rulebook:
         currency=top.require("currency", _currency, '"EUR"'),
         throttle=top.require("throttle", values.throttle, "100"),
         validities=top.require("validities", values.list_of(values.one_of("validity", _VALIDITIES)), '["day"]'),
-        order_types=top.get("order_types", _order_types, ("limit",)),
+        order_types=top.get(
+            "order_types", values.list_of(values.one_of("order type", [*ORDER_TYPES, *USES])), ("limit",)
+        ),
         instructions=top.get("instructions", _instructions, ("post_only", "self_match_prevention", "withheld")),
         market_order_range=top.get("market_order_range", values.percent, 500),
         spreads=top.get("spreads", _spreads, ()),

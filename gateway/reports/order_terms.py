@@ -8,6 +8,7 @@ from gateway.reports.day import Day
 from gateway.reports.formats import show_time
 from gateway.reports.parties import Identity
 from gateway.venue.events import Attribution, Party, Terms
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.trading_day import day_bounds
 
 # For a request of which nothing but the symbol is known.
@@ -53,7 +54,7 @@ def standing_of(day: Day, terms: Terms, received_on: date, time: int) -> Standin
         day.parties.identify(terms.member, party, time, received_on, day.date) for party in parties
     )
     last_day = {"day": received_on, "gtd": terms.expire_date}.get(terms.validity)
-    has_stop = instructions.order_type in ("stop", "oco") or bool(instructions.stop_price)
+    has_stop = ORDER_TYPES[instructions.order_type].has_stop or bool(instructions.stop_price)
     order_type = "quote" if instructions.is_quote else "iceberg" if instructions.slice else instructions.order_type
     instrument = None if found is None else found[0].instruments.get(terms.symbol)
     is_read = who is not UNREAD

@@ -12,6 +12,7 @@ from gateway.reports.order_terms import UNREAD, Standing, standing_of
 from gateway.reports.skim import left_packed
 from gateway.venue import events
 from gateway.venue.events import OrderEvent, PhaseChanged, Rejection, Terms, Uncrossed
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.ratios.tally import is_withheld_on_request
 from gateway.venue.reporting.events import Indicated
 from gateway.venue.spot.events import BasketTaken
@@ -43,7 +44,6 @@ _CODES = {
     events.REPLENISHED: ("REMA", "REMA"),
 }
 _ENDINGS = frozenset((events.CANCELLED, events.KILLED, events.WITHDRAWN, events.EXPIRED))
-_UNPRICED = ("market", "stop")
 _MAX_REMEMBERED = 20_000
 
 
@@ -176,8 +176,8 @@ class OrderRecords(Generic[Prepared]):
             self._known.clear()
         terms, (received_on, order_ids) = _unpack_terms(packed), self._day.receipt_of(order_id)
         instructions, prepared = terms.instructions, self._standing(terms, received_on, time)
-        is_priced = instructions.order_type not in _UNPRICED
-        status = "INAC" if instructions.order_type == "stop" else "ACTI"
+        order_type = ORDER_TYPES[instructions.order_type]
+        is_priced, status = order_type.has_limit, "INAC" if order_type.waits_for_stop else "ACTI"
         is_shown = is_priced and not instructions.is_dark
         known = self._known[packed] = _Known(
             terms, order_ids.start, order_ids.stop, prepared, status, is_priced, is_shown
@@ -195,7 +195,7 @@ class OrderRecords(Generic[Prepared]):
             terms = Terms(event.member, "", "", event.symbol, False, "", None, False, UNREAD, b"", b"")
         else:
             change.quantity = asked.quantity or None
-            if (asked.price or asked.quantity) and asked.instructions.order_type not in _UNPRICED:
+            if (asked.price or asked.quantity) and ORDER_TYPES[asked.instructions.order_type].has_limit:
                 change.limit_price = asked.price  # with neither, the reading stopped before them
             kept = (asked.buys, asked.validity, asked.expire_date, False, asked.attribution, b"", b"")
             terms = Terms(event.member, "", "", event.symbol, *kept, asked.instructions)

@@ -9,6 +9,7 @@ from gateway.venue.directory import Directory
 from gateway.venue.events import PLAIN
 from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Firm
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.prices import BASIS_POINTS, show_percent, show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
@@ -55,7 +56,7 @@ def _check_special(request: Request, listing: Listing, firm: Firm) -> None:
 def price_warning(request: Request, listing: Listing) -> str:
     """Empty if the price raises no eyebrow."""
     price = request.price
-    if request.instructions is not PLAIN and request.instructions.order_type in ("market", "stop"):
+    if request.instructions is not PLAIN and not ORDER_TYPES[request.instructions.order_type].has_limit:
         return ""
     reason = (
         _sanity(price, listing)

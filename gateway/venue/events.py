@@ -16,7 +16,7 @@ CANCELLED: Final = 3  # at the member's request
 KILLED: Final = 4  # what an IOC or FOK order could not trade at once
 WITHDRAWN: Final = 5  # by the venue; the note says why
 EXPIRED: Final = 6
-TRIGGERED: Final = 7  # a stop became a market order
+TRIGGERED: Final = 7  # its stop price has traded, and it is now of another type
 WITHHELD: Final = 8  # taken out of trading, and kept
 REACTIVATED: Final = 9
 REPLENISHED: Final = 10  # an iceberg shows its next slice
@@ -77,7 +77,7 @@ class Attribution(Struct, frozen=True, cache_hash=True, array_like=True, gc=Fals
 class Instructions(Struct, frozen=True, cache_hash=True, omit_defaults=True, gc=False):
     """What sets an order apart from a plain limit order."""
 
-    order_type: str = "limit"  # or market, stop, oco, market_to_limit. Market and stop orders have the price 0.
+    order_type: str = "limit"  # see `order_types`
     stop_price: int = 0
     post_only: bool = False
     self_match_id: str = ""

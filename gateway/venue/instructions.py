@@ -5,6 +5,7 @@ from typing import Final
 from gateway.venue import events, refusal
 from gateway.venue.listing import Listing
 from gateway.venue.order import Firm
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import UNSUPPORTED, Refusal
 from gateway.venue.requests import Request
@@ -32,8 +33,9 @@ def check_phase(request: Request, listing: Listing) -> None:
 
 def check_allowed(request: Request, listing: Listing) -> None:
     rulebook, stated = listing.segment.market.rulebook, request.instructions
+    traits = ORDER_TYPES[stated.order_type]
     order_type = "quote" if stated.is_quote else stated.order_type
-    if order_type == "market" and request.validity == "fok" and "must_be_filled" in rulebook.order_types:
+    if traits.is_market and request.validity == "fok" and "must_be_filled" in rulebook.order_types:
         order_type = "must_be_filled"
     if order_type not in rulebook.order_types:
         raise Refusal(UNSUPPORTED, f"this market takes no {order_type.replace('_', '-')} orders")
@@ -53,8 +55,8 @@ def check_allowed(request: Request, listing: Listing) -> None:
     for name in (order_type, *[name for name, is_asked in asked.items() if is_asked]) if listing.barred else ():
         if name in listing.barred:
             raise Refusal(UNSUPPORTED, f"{listing.symbol} takes no {name.replace('_', '-')} orders")
-    has_stop = order_type in ("stop", "oco")
-    if listing.legs and order_type in ("market", "stop", "oco", "must_be_filled"):
+    has_stop = traits.has_stop
+    if listing.legs and (has_stop or not traits.has_limit):
         raise Refusal(UNSUPPORTED, "a spread takes limit orders only")
     if listing.is_option and has_stop:
         raise Refusal(UNSUPPORTED, "an option takes no stop orders")
@@ -64,7 +66,11 @@ def check_allowed(request: Request, listing: Listing) -> None:
         raise Refusal(UNSUPPORTED, "only a limit order can be post-only")
     if stated.slice or stated.minimum or stated.all_or_none:
         _check_sizes(request, listing, order_type)
-    if order_type == "oco" and (stated.stop_price - request.price) * (1 if request.buys else -1) <= 0:
+    if (
+        has_stop
+        and not traits.waits_for_stop
+        and (stated.stop_price - request.price) * (1 if request.buys else -1) <= 0
+    ):
         side = "above" if request.buys else "below"
         raise Refusal(refusal.PRICE_RANGE, f"the stop price must be {side} the limit {show_price(request.price)}")
 
@@ -105,9 +111,9 @@ def check_post_only(request: Request, listing: Listing) -> None:
 
 
 def stated_prices(request: Request) -> list[int]:
-    stated = request.instructions
-    limit: list[int] = [request.price] if stated.order_type not in ("market", "stop") else []
-    return limit + ([stated.stop_price] if stated.order_type in ("stop", "oco") else [])
+    order_type = ORDER_TYPES[request.instructions.order_type]
+    limit: list[int] = [request.price] if order_type.has_limit else []
+    return limit + ([request.instructions.stop_price] if order_type.has_stop else [])
 
 
 def likely_price(request: Request, listing: Listing) -> int:

@@ -9,6 +9,7 @@ from mypy_extensions import i64, mypyc_attr
 from gateway.venue import events
 from gateway.venue.events import PLAIN, Fill, OrderEvent, Terms
 from gateway.venue.listing import Listing
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.settings import Member, User
 from gateway.venue.short_codes import ShortCodes
 from gateway.venue.spent_ids import SpentIds
@@ -17,12 +18,6 @@ from matching.book import Book
 from matching.order import BookOrder
 from matching.stops import Trigger
 
-LIMIT: Final = 0
-MARKET: Final = 1
-MARKET_TO_LIMIT: Final = 2  # whole, against the best order, or not at all
-STOP: Final = 3
-OCO: Final = 4  # a limit order with a stop
-TYPES: Final = {"limit": LIMIT, "market": MARKET, "market_to_limit": MARKET_TO_LIMIT, "stop": STOP, "oco": OCO}
 WHOLE: Final = 1 << 60  # as a minimum: all that remains
 
 
@@ -81,7 +76,7 @@ class Order(BookOrder):
         self.trigger: Trigger | None = None
         self.is_live = self.is_tethered = self.is_withheld = False
         self.terms = terms
-        self.type: i64 = LIMIT
+        self.is_market = self.has_stop = self.waits_for_stop = self.takes_best_only = False  # as its `OrderType`
         self.is_quote = self.is_periodic = False
         self.slice: i64 = 0
         if terms.instructions is not PLAIN:
@@ -90,7 +85,9 @@ class Order(BookOrder):
     def take_terms(self, terms: Terms) -> None:
         instructions = terms.instructions
         self.terms = terms
-        self.type = TYPES[instructions.order_type]
+        order_type = ORDER_TYPES[instructions.order_type]
+        self.is_market, self.takes_best_only = order_type.is_market, order_type.takes_best_only
+        self.has_stop, self.waits_for_stop = order_type.has_stop, order_type.waits_for_stop
         self.is_quote = instructions.is_quote
         self.is_periodic = instructions.periodic != ""
         self.slice = instructions.slice
@@ -130,9 +127,9 @@ class Order(BookOrder):
         """Puts it where its type waits, behind all others. Nothing trades."""
         if self.is_withheld:
             return
-        if self.type != STOP:
-            self.book().side(self.buys).add(self, is_priced=self.type != MARKET)
-        if self.type >= STOP:
+        if not self.waits_for_stop:
+            self.book().side(self.buys).add(self, is_priced=not self.is_market)
+        if self.has_stop:
             self.trigger = self.listing.stops.add(self, self.terms.instructions.stop_price)
 
     def lift(self) -> None:

@@ -19,7 +19,6 @@ from gateway.venue.trading.rules import MatchingRules
 
 Period = rules.Period
 Validity = Literal["day", "gtc", "gtd", "ioc", "fok"]
-OrderType = Literal["limit", "market", "stop", "oco", "quote", "market_to_limit", "must_be_filled", "basket"]
 Instruction = Literal["post_only", "self_match_prevention", "withheld", "iceberg", "all_or_none", "minimum_size"]
 SelfMatchAction = Literal["incoming", "resting", "both"]
 CodeKind = Literal["person", "entity", "algo"]
@@ -50,7 +49,7 @@ class Rulebook(Struct, frozen=True, kw_only=True):
     warning_distance: dict[Period, int]
     min_sane_price: int | None = None
     max_sane_price: int | None = None
-    order_types: tuple[OrderType, ...] = ("limit",)
+    order_types: tuple[str, ...] = ("limit",)  # see `order_types`
     instructions: tuple[Instruction, ...] = ("post_only", "self_match_prevention", "withheld")
     market_order_range: int = 500  # how far from the reference price a market order trades
     synthetic_sides: int = 3  # the most book sides in a synthetic path; 0: spreads trade in their own books only

@@ -13,6 +13,8 @@ from gateway.server.observer import Observer
 from gateway.venue import events
 from gateway.venue.directory import Directory
 from gateway.venue.events import Rejection
+from gateway.venue.order import Order
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.refusal import THROTTLED
 from monitoring.views import RatioView
 
@@ -92,6 +94,12 @@ def _text(event: Rejection) -> str:
     return "" if event.asked and event.asked.instructions.periodic else event.text[:_MAX_TEXT]
 
 
+def _limit(order: Order) -> str | None:
+    """Or its type, if it has none."""
+    order_type = ORDER_TYPES[order.terms.instructions.order_type]
+    return price(order.price) if order_type.has_limit else order_type.name
+
+
 def _latest_orders(directory: Directory, member: str) -> list[Row]:
     traders = (trader for trader in directory.traders.values() if trader.firm.name == member)
     orders = [order for trader in traders for order in islice(reversed(trader.live.values()), LATEST_ORDERS)]
@@ -99,7 +107,7 @@ def _latest_orders(directory: Directory, member: str) -> list[Row]:
     return [
         {"id": str(order.id), "user": order.terms.user, "client_order_id": order.client_id[:_MAX_TEXT]}
         | {"symbol": order.terms.symbol, "buys": order.buys, "type": order.terms.instructions.order_type}
-        | {"price": price(order.price), "open": order.remaining, "filled": order.filled}
+        | {"price": _limit(order), "open": order.remaining, "filled": order.filled}
         | {"is_withheld": order.is_withheld}
         for order in sorted(orders, key=lambda order: -order.id)[:LATEST_ORDERS]
     ]

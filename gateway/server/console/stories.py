@@ -13,6 +13,7 @@ from gateway.server.console.limits import ContractLimits, MemberLimits, contract
 from gateway.server.console.shown import Row, instant
 from gateway.venue import events
 from gateway.venue.events import Asked, Busted, Event, OrderEvent, Rejection, Terms, Trade
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.prices import show_price
 from gateway.venue.restore import status_after
 from gateway.venue.supervision.events import BustDecided, FillBusted
@@ -164,10 +165,17 @@ def _news(event: OrderEvent, step: Step) -> str:
 
 
 def _describe(terms: Terms | Asked, quantity: int, price: int) -> str:
-    kind, stop = terms.instructions.order_type, show_price(terms.instructions.stop_price)
-    at = {"market": "at market", "stop": f"on a stop at {stop}", "oco": f"at {show_price(price)}, or a stop at {stop}"}
+    order_type = ORDER_TYPES[terms.instructions.order_type]
+    at, stop = (
+        f"at {show_price(price)}" if order_type.has_limit else "at market",
+        show_price(terms.instructions.stop_price),
+    )
+    if order_type.waits_for_stop:
+        at = f"{at} on a stop at {stop}" if order_type.has_limit else f"on a stop at {stop}"
+    elif order_type.has_stop:
+        at = f"{at}, or a stop at {stop}"
     validity = f"until {terms.expire_date}" if terms.expire_date else terms.validity.upper()
-    return f"{'Buy' if terms.buys else 'Sell'} {quantity} {at.get(kind, f'at {show_price(price)}')}, {validity}"
+    return f"{'Buy' if terms.buys else 'Sell'} {quantity} {at}, {validity}"
 
 
 def _received(step: Step) -> list[Decoded]:

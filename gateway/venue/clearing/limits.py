@@ -17,6 +17,7 @@ from gateway.venue.clearing.positions import Positions
 from gateway.venue.events import Busted, Event, Instructions, Trade
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader, quote_key
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
@@ -161,11 +162,10 @@ def _products(listing: Listing) -> list[str]:
 
 
 def _price(instructions: Instructions, price: int, listing: Listing) -> int:
-    if instructions.order_type == "market":
+    order_type = ORDER_TYPES[instructions.order_type]
+    if order_type.is_market:
         return assumed_price(listing)
-    if instructions.order_type == "limit":
-        return price
-    return max(abs(price), abs(instructions.stop_price))
+    return max(abs(price), abs(instructions.stop_price)) if order_type.has_stop else price
 
 
 def _check_active(limits: Limits, listing: Listing) -> None:

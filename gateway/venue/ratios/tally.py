@@ -5,7 +5,8 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.venue import events
-from gateway.venue.events import OrderEvent
+from gateway.venue.events import PLAIN, Instructions, OrderEvent
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.ratios.events import NEAR, OVER, WITHIN
 from gateway.venue.reporting.settings import RatioRules
 
@@ -57,7 +58,7 @@ class Tally:
             weight = self._remove
         else:
             return False
-        if self._is_rts9 and event.terms.instructions.order_type == "oco":
+        if self._is_rts9 and event.terms.instructions is not PLAIN and _is_two_orders(event.terms.instructions):
             weight, remaining = 2 * weight, 2 * remaining
         self.actions += weight
         self.action_volume += remaining
@@ -117,3 +118,9 @@ def show_ratio(ratio: float) -> str:
 
 def _against(ratio: float, limit: int | None) -> str:
     return show_ratio(ratio) + ("" if limit is None else f" (limit {limit})")
+
+
+def _is_two_orders(instructions: Instructions) -> bool:
+    """One in the book and one on a stop, of which either cancels the other."""
+    order_type = ORDER_TYPES[instructions.order_type]
+    return order_type.has_stop and not order_type.waits_for_stop

@@ -15,6 +15,7 @@ from gateway.venue.clearing.exposure import assumed_price
 from gateway.venue.events import Busted, DayStarted, Event, Trade
 from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.prices import show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
@@ -56,7 +57,7 @@ class TradeLimits:
         limit = self.by_member.get(member)
         if limit is None or request.is_withheld or not _applies_to(listing):
             return
-        if request.instructions.order_type == "market":
+        if ORDER_TYPES[request.instructions.order_type].is_market:
             more = _cost_of_sweep(request, trader, listing)
         else:
             lots = request.quantity - (0 if order is None else order.filled)

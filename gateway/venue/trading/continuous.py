@@ -3,7 +3,7 @@
 from mypy_extensions import i64
 
 from gateway.venue.listing import Listing
-from gateway.venue.order import MARKET, MARKET_TO_LIMIT, Order
+from gateway.venue.order import Order
 from gateway.venue.prices import BASIS_POINTS
 from matching.book import TradeListener, trade
 from matching.ladder import EMPTY
@@ -15,9 +15,9 @@ def match(order: Order, listener: TradeListener) -> bool:
     listing = order.listing
     book = listing.book
     has_market_orders = book.bids.unpriced.first is not None or book.asks.unpriced.first is not None
-    if order.type == MARKET_TO_LIMIT and not _fits_best_order(order, listener):
+    if order.takes_best_only and not _fits_best_order(order, listener):
         return False
-    if not has_market_orders and order.type != MARKET and not listing.segment.volatility_range:
+    if not has_market_orders and not order.is_market and not listing.segment.volatility_range:
         match_through(order, order.price, listener)
         return False
     wanted = _limit_of(order)
@@ -99,7 +99,7 @@ def _ends(listing: Listing, buys: bool) -> tuple[i64, i64]:
 
 def _limit_of(order: Order) -> int | None:
     listing = order.listing
-    if order.type != MARKET:
+    if not order.is_market:
         return order.price
     if "market" not in listing.segment.market.rulebook.order_types:  # must-be-filled, which has no range
         return listing.max_price if order.buys else listing.min_price
@@ -112,13 +112,13 @@ def _serve_market_orders(order: Order, limit: int, is_calm: bool, listener: Trad
     best = best_price(listing, not buys)
     crosses = best is not None and _reaches(buys, limit, best)
     if best is not None and crosses:
-        if listing.is_option and order.type != MARKET:
+        if listing.is_option and not order.is_market:
             _pair_market_orders(listing, best, listener)
         _wake(listing, buys, limit, listener)
         best = best_price(listing, not buys)
         crosses = best is not None and _reaches(buys, limit, best)
     waiting = listing.book.side(not buys).unpriced
-    if waiting.first is None or order.type == MARKET:
+    if waiting.first is None or order.is_market:
         return True
     if best is not None and crosses:
         return listing.book.take(order, waiting, best, listener)

@@ -9,7 +9,8 @@ from msgspec.structs import replace
 from gateway.venue import events
 from gateway.venue.events import Terms
 from gateway.venue.listing import Listing
-from gateway.venue.order import STOP, Order
+from gateway.venue.order import Order
+from gateway.venue.order_types import ORDER_TYPES
 from gateway.venue.recorder import Recorder
 from gateway.venue.trading import continuous
 from gateway.venue.trading.fills import Fills
@@ -83,7 +84,9 @@ class Matcher:
 
     def _trade_and_rest(self, order: Order, validity: str) -> None:
         listing = order.listing
-        may_trade = listing.is_continuous and order.type != STOP and not order.is_withheld and not order.is_periodic
+        may_trade = (
+            listing.is_continuous and not order.waits_for_stop and not order.is_withheld and not order.is_periodic
+        )
         least = order.remaining if validity == "fok" else min(order.minimum, order.remaining)
         if may_trade and not listing.is_discretionary and (not least or would_fill(order) >= least):
             is_too_volatile = continuous.match(order, self._fills)
@@ -110,9 +113,12 @@ class Matcher:
             order = waiting.popleft()
             if order.is_live:
                 order.lift()
-                instructions = replace(order.terms.instructions, order_type="market", post_only=False)
+                becomes = ORDER_TYPES[ORDER_TYPES[order.terms.instructions.order_type].triggers_as]
+                instructions = replace(order.terms.instructions, order_type=becomes.name, post_only=False)
                 order.take_terms(replace(order.terms, instructions=instructions))
-                limit, order.price = order.price, 0
+                limit = order.price
+                if not becomes.has_limit:
+                    order.price = 0
                 self._recorder.give_priority(order)
                 event = order.event(self._recorder.register.next_number(), events.TRIGGERED)
                 event.previous_price = limit

@@ -5,7 +5,7 @@ from typing import Final, final
 from mypy_extensions import i64
 
 from gateway.venue.eligibility import Match
-from gateway.venue.order import MARKET, Order
+from gateway.venue.order import Order
 from gateway.venue.trading import continuous
 from matching.book import TradeListener
 from matching.order import BookOrder
@@ -79,7 +79,7 @@ class _Rehearsal(TradeListener):
             order.price, order.priority = before.price, before.priority
             order.remaining, order.reserve = before.remaining, before.reserve
             if before.rests:
-                order.book().side(order.buys).put_back(order, is_priced=order.type != MARKET)
+                order.book().side(order.buys).put_back(order, is_priced=not order.is_market)
 
     def _touch(self, order: BookOrder, traded: i64) -> Order:
         assert isinstance(order, Order)

@@ -1,0 +1,35 @@
+"""What docs/design.md says under "Where a change goes": each addition is made there alone, and then works."""
+
+from pathlib import Path
+
+from gateway.entry.requests import ORD_TYPES
+from gateway.venue.order_types import ORDER_TYPES, OrderType
+from tests.support.fix import order
+from tests.trading.floor import MARCH, derivatives, enter, fills, permissive_rulebook
+
+
+def test_an_order_type_is_a_row_of_traits_and_a_spelling(monkeypatch, new_rig, tmp_path):
+    monkeypatch.setitem(ORDER_TYPES, "stop_limit", OrderType("stop_limit", triggers_as="limit", waits_for_stop=True))
+    monkeypatch.setitem(ORD_TYPES, "stop_limit", b"4")
+
+    rulebook = Path(permissive_rulebook(tmp_path))
+    rulebook.write_text(rulebook.read_text().replace('"oco",', '"oco", "stop_limit",'))
+    rig = derivatives(new_rig, rulebook=rulebook)
+    member = rig.log_on("ALPHA1")
+    stop_limit = order("mine", "buy", 5, 102, "99=101|", MARCH).replace("40=2", "40=4")
+    member.ask("D", stop_limit.replace("99=101|", ""), "150=8|58=price_range")
+    member.ask("D", stop_limit.replace("99=101|", "99=101.001|"), "150=8|58=price_tick")
+    member.ask("D", stop_limit, "150=0|40=4|44=102|99=101.00")
+
+    rig.restart()
+    member, other = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    for price in (101, 102, 103):
+        enter(other, "sell", 2, price)
+    assert fills(member) == []
+    enter(other, "buy", 1, 101)
+    assert fills(member) == [("mine", 1, 101), ("mine", 2, 102)]
+
+    rig.restart()
+    member, other = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    enter(other, "sell", 9, 99)
+    assert fills(member) == [("mine", 2, 102)]
