@@ -22,7 +22,7 @@ def test_an_order_type_is_a_row_of_traits_and_a_spelling(monkeypatch, new_rig, t
     member.ask("D", stop_limit, "150=0|40=4|44=102|99=101.00")
 
     rig.restart()
-    member, other = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    member, other = rig.log_on("ALPHA1", member.number), rig.log_on("BETA1")
     for price in (101, 102, 103):
         enter(other, "sell", 2, price)
     assert fills(member) == []
@@ -30,6 +30,6 @@ def test_an_order_type_is_a_row_of_traits_and_a_spelling(monkeypatch, new_rig, t
     assert fills(member) == [("mine", 1, 101), ("mine", 2, 102)]
 
     rig.restart()
-    member, other = rig.log_on("ALPHA1"), rig.log_on("BETA1")
+    member, other = rig.log_on("ALPHA1", member.number), rig.log_on("BETA1", other.number)
     enter(other, "sell", 9, 99)
     assert fills(member) == [("mine", 2, 102)]

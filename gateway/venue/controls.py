@@ -1,6 +1,11 @@
-"""Pre-trade controls (HUDEX 2.3 and 2.4). New orders and replaces pass the same ones."""
+"""Pre-trade controls (HUDEX 2.3 and 2.4). New orders and replaces pass the same ones.
+
+A control of an order's figures is one function. While trading it is given no findings, and raises a Refusal. In a
+`review` it adds what it measured instead, so the console lists the venue's own controls in the venue's own order.
+"""
 
 from datetime import date
+from typing import NamedTuple
 
 from mypy_extensions import i64
 
@@ -14,6 +19,13 @@ from gateway.venue.prices import BASIS_POINTS, show_percent, show_price
 from gateway.venue.refusal import Refusal
 from gateway.venue.requests import Request
 from matching.order import Level
+
+
+class Finding(NamedTuple):
+    control: str
+    code: str
+    text: str
+    holds: bool | None  # None: it depends on the moment, so only the venue's answer tells
 
 
 def pass_throttles(firm: Firm, symbol: str, directory: Directory, now: i64) -> None:
@@ -33,23 +45,36 @@ def pass_throttles(firm: Firm, symbol: str, directory: Directory, now: i64) -> N
 def check_order(request: Request, listing: Listing, firm: Firm, today: date) -> None:
     if not listing.is_continuous:
         instructions.check_phase(request, listing)
-    _check_validity(request, listing.segment, today)
+    _check_validity(request, listing.segment, None)
+    _check_expiry_and_currency(request, listing.segment, today)
     if request.instructions is PLAIN and not request.is_withheld:
-        _check_figures(request, request.price, listing, firm)
+        _check_figures(request, request.price, listing, firm, None)
     else:
         _check_special(request, listing, firm)
     if listing.needs_aggression or listing.is_for_system_operators:
         instructions.check_aggression(request, listing, firm)
 
 
+def review(request: Request, listing: Listing, firm: Firm) -> list[Finding]:
+    """The controls that need no book, past any that fails."""
+    findings: list[Finding] = []
+    _check_validity(request, listing.segment, findings)
+    prices = instructions.stated_prices(request)
+    for price in prices:
+        _check_figures(request, price, listing, firm, findings)
+    if not prices:
+        _check_size(request, listing, firm, findings)
+    return list(dict.fromkeys(findings))
+
+
 def _check_special(request: Request, listing: Listing, firm: Firm) -> None:
     instructions.check_allowed(request, listing)
     prices = instructions.stated_prices(request)
     for price in prices:
-        _check_figures(request, price, listing, firm)
+        _check_figures(request, price, listing, firm, None)
     if not prices:
-        _check_quantity(request.quantity, listing)
-        _check_size(request, instructions.likely_price(request, listing), listing, firm)
+        _check_size(request, listing, firm, None)
+        _check_value(request, instructions.likely_price(request, listing), listing, firm, None)
     instructions.check_post_only(request, listing)
 
 
@@ -66,59 +91,116 @@ def price_warning(request: Request, listing: Listing) -> str:
     return f"price_warning: {show_price(price)} {reason}" if reason else ""
 
 
-def _check_validity(request: Request, segment: Segment, today: date) -> None:
-    if request.validity not in segment.validities:
+def collar_band(listing: Listing) -> str:
+    """From the lowest to the highest price that passes."""
+    tick, width, middle = int(listing.segment.tick), int(listing.collar_width), int(listing.settlement)
+    return f"{show_price(-((width - middle) // tick) * tick)} to {show_price((middle + width) // tick * tick)}"
+
+
+def _check_validity(request: Request, segment: Segment, findings: list[Finding] | None) -> None:
+    holds = request.validity in segment.validities
+    if findings is not None:
+        text = f"{request.validity.upper()}, of {', '.join(sorted(segment.validities)).upper()}"
+        findings.append(Finding("Validity", refusal.UNSUPPORTED, text, holds))
+    elif not holds:
         raise Refusal(refusal.UNSUPPORTED, f"this market takes no {request.validity.upper()} orders")
+
+
+def _check_expiry_and_currency(request: Request, segment: Segment, today: date) -> None:
     if request.expire_date is not None and request.expire_date < today:
         raise Refusal(refusal.UNSUPPORTED, f"the expiry date {request.expire_date} is before the trading day {today}")
     if request.currency and request.currency != segment.currency:
         raise Refusal(refusal.UNSUPPORTED, f"this market trades in {segment.currency}")
 
 
-def _check_figures(request: Request, price: i64, listing: Listing, firm: Firm) -> None:
-    _check_price(price, listing)
-    _check_quantity(request.quantity, listing)
-    _check_size(request, price, listing, firm)
+def _check_figures(request: Request, price: i64, listing: Listing, firm: Firm, findings: list[Finding] | None) -> None:
+    _check_price_range(price, listing, findings)
+    _check_tick(price, listing.segment.tick, findings)
+    _check_size(request, listing, firm, findings)
+    _check_value(request, price, listing, firm, findings)
     if listing.collar and request.waived != refusal.PRICE_COLLAR:
-        _check_collar(price, listing)
+        _check_collar(price, listing, findings)
 
 
-def _check_price(price: i64, listing: Listing) -> None:
-    if not listing.min_price <= price <= listing.max_price:
-        limits = f"{show_price(listing.min_price)} to {show_price(listing.max_price)}"
-        raise Refusal(refusal.PRICE_RANGE, f"{show_price(price)} is outside {limits}")
-    tick = listing.segment.tick
-    if price % tick:
+def _check_size(request: Request, listing: Listing, firm: Firm, findings: list[Finding] | None) -> None:
+    _check_quantity(request.quantity, listing.segment, findings)
+    if listing.lot_size > 1:
+        _check_lot_size(request.quantity, listing.lot_size, findings)
+    _check_volume(request, listing, firm, findings)
+
+
+def _check_price_range(price: i64, listing: Listing, findings: list[Finding] | None) -> None:
+    low, high = listing.min_price, listing.max_price
+    holds = low <= price <= high
+    if findings is not None:
+        text = f"{show_price(price)}, of {show_price(low)} to {show_price(high)}"
+        findings.append(Finding("Price range", refusal.PRICE_RANGE, text, holds))
+    elif not holds:
+        raise Refusal(refusal.PRICE_RANGE, f"{show_price(price)} is outside {show_price(low)} to {show_price(high)}")
+
+
+def _check_tick(price: i64, tick: i64, findings: list[Finding] | None) -> None:
+    holds = price % tick == 0
+    if findings is not None:
+        text = f"{show_price(price)}, in steps of {show_price(tick)}"
+        findings.append(Finding("Tick", refusal.PRICE_TICK, text, holds))
+    elif not holds:
         raise Refusal(refusal.PRICE_TICK, f"{show_price(price)} is not a multiple of {show_price(tick)}")
 
 
-def _check_quantity(quantity: i64, listing: Listing) -> None:
-    segment = listing.segment
-    if not segment.min_quantity <= quantity <= segment.max_quantity:
-        raise Refusal(refusal.QUANTITY, f"{quantity} is outside {segment.min_quantity} to {segment.max_quantity}")
-    if listing.lot_size > 1 and quantity % listing.lot_size:
-        raise Refusal(refusal.QUANTITY, f"{quantity} is not a multiple of {listing.lot_size}")
+def _check_quantity(quantity: i64, segment: Segment, findings: list[Finding] | None) -> None:
+    low, high = segment.min_quantity, segment.max_quantity
+    holds = low <= quantity <= high
+    if findings is not None:
+        findings.append(Finding("Quantity", refusal.QUANTITY, f"{quantity}, of {low} to {high}", holds))
+    elif not holds:
+        raise Refusal(refusal.QUANTITY, f"{quantity} is outside {low} to {high}")
 
 
-def _check_size(request: Request, price: int, listing: Listing, firm: Firm) -> None:
+def _check_lot_size(quantity: i64, lot_size: i64, findings: list[Finding] | None) -> None:
+    holds = quantity % lot_size == 0
+    if findings is not None:
+        findings.append(Finding("Lot size", refusal.QUANTITY, f"{quantity}, in steps of {lot_size}", holds))
+    elif not holds:
+        raise Refusal(refusal.QUANTITY, f"{quantity} is not a multiple of {lot_size}")
+
+
+def _check_volume(request: Request, listing: Listing, firm: Firm, findings: list[Finding] | None) -> None:
     """The rulebook's own maxima are the products of its ranges, so only lower ones can still bite."""
-    max_volume = _lower(listing.segment.max_order_volume, firm.max_order_volume)
-    max_value = _lower(listing.segment.max_order_value, firm.max_order_value)
+    limit = _lower(listing.segment.max_order_volume, firm.max_order_volume)
     volume = int(request.quantity) * listing.hours
-    if max_volume and volume > max_volume and request.waived != refusal.QUANTITY:
-        text = f"{request.quantity} MW for {listing.hours} h is {volume} MWh, more than the limit of {max_volume} MWh"
-        raise Refusal(refusal.QUANTITY, text)
-    if max_value and request.waived != refusal.ORDER_VALUE:
-        value = volume * abs(price)
-        if value > max_value:
-            worth = f"{volume} MWh at {show_price(price)} is {show_price(value)}"
-            raise Refusal(refusal.ORDER_VALUE, f"{worth}, more than the limit of {show_price(max_value)}")
+    holds = not limit or volume <= limit
+    if findings is None and (holds or request.waived == refusal.QUANTITY):
+        return
+    measured = f"{request.quantity} MW for {listing.hours} h is {volume} MWh"
+    if findings is None:
+        raise Refusal(refusal.QUANTITY, f"{measured}, more than the limit of {limit} MWh")
+    bound = f"of at most {limit}" if limit else "with no limit"
+    findings.append(Finding("Volume", refusal.QUANTITY, f"{measured}, {bound}", holds))
 
 
-def _check_collar(price: i64, listing: Listing) -> None:
-    if not -listing.collar_width <= price - listing.settlement <= listing.collar_width:
-        reference = f"{show_percent(listing.collar)} from the settlement price {show_price(listing.settlement)}"
-        raise Refusal(refusal.PRICE_COLLAR, f"{show_price(price)} is more than {reference}")
+def _check_value(request: Request, price: int, listing: Listing, firm: Firm, findings: list[Finding] | None) -> None:
+    limit = _lower(listing.segment.max_order_value, firm.max_order_value)
+    volume = int(request.quantity) * listing.hours
+    holds = not limit or volume * abs(price) <= limit
+    if findings is None and (holds or request.waived == refusal.ORDER_VALUE):
+        return
+    measured = f"{volume} MWh at {show_price(price)} is {show_price(volume * abs(price))}"
+    if findings is None:
+        raise Refusal(refusal.ORDER_VALUE, f"{measured}, more than the limit of {show_price(limit)}")
+    bound = f"of at most {show_price(limit)}" if limit else "with no limit"
+    findings.append(Finding("Value", refusal.ORDER_VALUE, f"{measured} {listing.segment.currency}, {bound}", holds))
+
+
+def _check_collar(price: i64, listing: Listing, findings: list[Finding] | None) -> None:
+    holds = -listing.collar_width <= price - listing.settlement <= listing.collar_width
+    if findings is None and holds:
+        return
+    width, middle = show_percent(listing.collar), f"the settlement price {show_price(listing.settlement)}"
+    if findings is None:
+        raise Refusal(refusal.PRICE_COLLAR, f"{show_price(price)} is more than {width} from {middle}")
+    text = f"{show_price(price)}, where {width} around {middle} allows {collar_band(listing)}"
+    findings.append(Finding("Price collar", refusal.PRICE_COLLAR, text, holds))
 
 
 def _sanity(price: int, listing: Listing) -> str:

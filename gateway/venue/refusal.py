@@ -19,25 +19,6 @@ TRADING_LIMIT: Final = "trading_limit"
 NOT_PERMITTED: Final = "not_permitted"
 UNSUPPORTED: Final = "unsupported"
 
-CODES: Final = (
-    UNKNOWN_SYMBOL,
-    UNKNOWN_ACCOUNT,
-    UNKNOWN_ORDER,
-    DUPLICATE_ORDER,
-    PRICE_TICK,
-    PRICE_RANGE,
-    PRICE_COLLAR,
-    QUANTITY,
-    ORDER_VALUE,
-    SHORT_CODE,
-    THROTTLED,
-    MARKET_CLOSED,
-    MEMBER_STOPPED,
-    TRADING_LIMIT,
-    NOT_PERMITTED,
-    UNSUPPORTED,
-)
-
 
 class Refusal(Exception):
     """Raised only before anything has changed."""

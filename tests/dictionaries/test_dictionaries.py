@@ -6,7 +6,7 @@ import fix_specs
 from gateway.entry.members.commands import KEYS
 from gateway.fix.message import Message
 from gateway.fix.validation import parse
-from gateway.venue.refusal import CODES
+from gateway.venue import refusal
 from tests.dictionaries import tables
 from tests.dictionaries.reading import Spec, flattened
 from tests.support.fix import Numbering
@@ -130,4 +130,5 @@ def test_the_tables_in_the_rules_of_engagement_are_current():
 
 def test_the_rules_of_engagement_explain_every_reject_code_and_command():
     page = tables.PAGE.read_text()
-    assert [name for name in [*CODES, *KEYS] if f"`{name}`" not in page] == []
+    codes = [code for name, code in vars(refusal).items() if name.isupper()]
+    assert [name for name in [*codes, *KEYS] if f"`{name}`" not in page] == []

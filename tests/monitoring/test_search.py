@@ -12,6 +12,7 @@ from gateway.server.console.index import Index
 from gateway.venue.supervision.commands import Allow, EnterOrder, Kill, SetLimits, SetPhase
 from tests.support.fix import SYMBOL, cancel, order, replace
 from tests.support.folders import PASSWORD, POWER
+from tests.trading.floor import body, derivatives, permissive_rulebook
 
 MILLION = 1_000_000
 
@@ -98,6 +99,17 @@ def test_a_reject_shows_the_limits_of_its_own_time(rig):
         "115.00, where 10% around the settlement price 100.00 allows 90.00 to 110.00",
     )
     assert met["Account"][0] == "not reached"
+
+
+def test_the_controls_listed_are_the_venue_s_own(new_rig, tmp_path):
+    rig = derivatives(new_rig, rulebook=permissive_rulebook(tmp_path, "lot_size = 5"))
+    alpha = rig.log_on("ALPHA1")
+    alpha.ask("D", body("buy", 7, name="odd"), "58=quantity")
+    alpha.ask("D", body("buy", 10, 100, stop="101.001", name="fine"), "58=price_tick")
+    met = controls(story(rig, q="odd")["steps"][0])
+    assert (met["Quantity"][0], met["Lot size"]) == ("passed", ("failed", "7 is not a multiple of 5"))
+    ticks = [each["verdict"] for each in story(rig, q="fine")["steps"][0]["controls"] if each["name"] == "Tick"]
+    assert ticks == ["passed", "failed"]  # the limit's, then the stop's
 
 
 def test_a_new_day_brings_its_own_settlement_price_and_frees_the_clordid(new_rig):

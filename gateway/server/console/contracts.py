@@ -6,10 +6,9 @@ from datetime import date, datetime
 from typing import Final
 from zoneinfo import ZoneInfo
 
-from gateway.server.console.controls import collar_band
-from gateway.server.console.limits import contract_limits
 from gateway.server.console.shown import Row, milliseconds, price
 from gateway.venue import views
+from gateway.venue.controls import collar_band
 from gateway.venue.events import HALT, UNCROSSING
 from gateway.venue.listing import Listing
 from gateway.venue.prices import show_percent, show_price
@@ -98,7 +97,7 @@ def _prices(venue: Venue, tape: Tape) -> list[tuple[int, str]]:
 
 
 def _terms(listing: Listing, zone: ZoneInfo) -> Iterator[tuple[str, str]]:
-    contract, limits = listing.contract, contract_limits(listing)
+    contract, segment = listing.contract, listing.segment
     start, end = (
         datetime.fromtimestamp(each // 10**9, zone) for each in (contract.delivery_start, contract.delivery_end)
     )
@@ -110,13 +109,13 @@ def _terms(listing: Listing, zone: ZoneInfo) -> Iterator[tuple[str, str]]:
     elif contract.last_trading_day != date.max:
         yield "Last trading day", str(contract.last_trading_day)
     yield "Rulebook", listing.segment.market.rulebook.name
-    yield "Prices", f"{show_price(limits.min_price)} to {show_price(limits.max_price)} {limits.currency}"
-    yield "Tick", show_price(limits.tick)
-    yield "Lots", f"{limits.min_quantity:,} to {limits.max_quantity:,}"
+    yield "Prices", f"{show_price(listing.min_price)} to {show_price(listing.max_price)} {segment.currency}"
+    yield "Tick", show_price(segment.tick)
+    yield "Lots", f"{segment.min_quantity:,} to {segment.max_quantity:,}"
     if listing.lot_size > 1:
         yield "In multiples of", f"{listing.lot_size:,}"
     if listing.needs_aggression or listing.is_for_system_operators:
         yield "Aggressed by", "system operators only" if listing.is_for_system_operators else "any member"
     if barred := rules_of(listing.symbol, listing.segment.market.rulebook.books).barred:
         yield "Not permitted", ", ".join(barred).replace("_", "-")
-    yield "Collar", f"{show_percent(limits.collar)}: {collar_band(limits)}" if limits.collar else "none"
+    yield "Collar", f"{show_percent(listing.collar)}: {collar_band(listing)}" if listing.collar else "none"

@@ -19,13 +19,22 @@ from gateway.journal.records import Batch, Step, Worked
 from gateway.server.bookmark import Bookmark
 from gateway.server.console import audit
 from gateway.server.console.decoding import value_of
-from gateway.server.console.limits import Shadow
+from gateway.server.console.limits import (
+    ContractLimits,
+    InForce,
+    Shadow,
+    contract_key,
+    in_force,
+    market_key,
+    member_key,
+)
 from gateway.venue.events import Busted, OrderEvent, PhaseSet, Rejection, Trade, TradePublished
+from gateway.venue.settings import Market, Member
 from gateway.venue.supervision.events import FillBusted
 
 CLIENT, ORDER, TRADE = "q", "order", "trade"  # kinds of id
 BLOCK_STEPS: Final = 2000
-_VERSION: Final = 1  # a file of any other is made anew
+_VERSION: Final = 2  # a file of any other is made anew
 _SCHEMA: Final = f"""
 CREATE TABLE blocks (after INTEGER PRIMARY KEY, until INTEGER, time INTEGER, steps INTEGER, hashes BLOB);
 CREATE TABLE limits (key TEXT, position INTEGER, step INTEGER, value BLOB, PRIMARY KEY (key, position, step));
@@ -87,8 +96,14 @@ class Index:
         query = "SELECT after, until FROM blocks WHERE instr(hashes, ?) ORDER BY after"
         return [Block(*row) for row in self._database.execute(query, (_hashes(kind, [name]),))]
 
-    def limits(self, key: str, place: Place, kind: type[_Limits]) -> _Limits | None:
+    def limits(self, symbol: str, member_name: str, place: Place) -> InForce | None:
         """Those that the step at this place met."""
+        contract = self._latest(contract_key(symbol), place, ContractLimits)
+        member = self._latest(member_key(member_name), place, Member)
+        market = None if contract is None else self._latest(market_key(contract.market), place, Market)
+        return None if contract is None or market is None or member is None else in_force(contract, market, member)
+
+    def _latest(self, key: str, place: Place, kind: type[_Limits]) -> _Limits | None:
         query = "SELECT value FROM limits WHERE key = ? AND (position, step) < (?, ?) ORDER BY position DESC, step DESC"
         (value,) = self._database.execute(f"{query} LIMIT 1", (key, *place)).fetchone() or (None,)
         return None if value is None else msgpack.decode(value, type=kind)

@@ -4,44 +4,41 @@ They come from a second venue that is given every event but those of orders and 
 """
 
 from contextlib import suppress
+from datetime import date
+from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from gateway.journal.records import Configured, Step
 from gateway.venue.events import Busted, OrderEvent, Rejection, Trade
 from gateway.venue.exchange import Exchange
-from gateway.venue.listing import Listing
+from gateway.venue.listing import Listing, Segment
 from gateway.venue.order import Firm
-from gateway.venue.settings import Settings
+from gateway.venue.settings import Contract, Market, Member, Settings
+from gateway.venue.short_codes import ShortCodes
 
 
 class ContractLimits(Struct, frozen=True):
-    """A limit of 0 is none."""
+    """What a listing has beyond its market's settings."""
 
+    contract: Contract
+    market: str
     phase: str
-    hours: int
-    currency: str
-    validities: list[str]
-    min_price: int
-    max_price: int
-    tick: int
-    min_quantity: int
-    max_quantity: int
-    max_volume: int
-    max_value: int
-    settlement: int
+    settlement: int | None
     collar: int
     collar_width: int
     warning_distance: int
-    min_sane_price: int | None
-    max_sane_price: int | None
-    member_throttle: int
 
 
-class MemberLimits(Struct, frozen=True):
-    throttle: int = 0
-    max_volume: int = 0
-    max_value: int = 0
+class InForce(NamedTuple):
+    """What an order was checked against. The books are empty."""
+
+    listing: Listing
+    firm: Firm
+
+
+Limits = ContractLimits | Market | Member
 
 
 class Shadow:
@@ -56,8 +53,8 @@ class Shadow:
     def settings(self) -> Settings:
         return self._exchange.venue.directory.settings
 
-    def follow(self, step: Step) -> dict[str, ContractLimits | MemberLimits | None]:
-        """The limits that the step has changed, by `contract_key` and `member_key`."""
+    def follow(self, step: Step) -> dict[str, Limits | None]:
+        """The limits that the step has changed, by their keys."""
         if not step.events and not isinstance(step.input, Configured):
             return {}
         self._apply(step)
@@ -79,43 +76,59 @@ class Shadow:
                 with suppress(LookupError, AssertionError):  # it is about an order or a trade, and so about no limit
                     recorder.follow(event)
 
-    def _all(self) -> dict[str, ContractLimits | MemberLimits]:
+    def _all(self) -> dict[str, Limits]:
         directory = self._exchange.venue.directory
-        contracts = {contract_key(symbol): contract_limits(each) for symbol, each in directory.listings.items()}
-        return {**contracts, **{member_key(name): _member_limits(each) for name, each in directory.firms.items()}}
+        return {
+            **{contract_key(symbol): _contract_limits(each) for symbol, each in directory.listings.items()},
+            **{market_key(name): _market_limits(each) for name, each in directory.segments.items()},
+            **{
+                member_key(each.name): _member_limits(each, directory.firms[each.name])
+                for each in self.settings.members
+            },
+        }
 
 
 def contract_key(symbol: str) -> str:
     return f"contract {symbol}"
 
 
+def market_key(name: str) -> str:
+    return f"market {name}"
+
+
 def member_key(name: str) -> str:
     return f"member {name}"
 
 
-def contract_limits(listing: Listing) -> ContractLimits:
-    segment = listing.segment
+def in_force(contract: ContractLimits, market: Market, member: Member) -> InForce:
+    segment = Segment(market)
+    listing = Listing(contract.contract, segment)
+    listing.configure(contract.contract, segment, contract.settlement)
+    listing.phase, listing.warning_distance = contract.phase, contract.warning_distance
+    listing.collar, listing.collar_width = contract.collar, contract.collar_width
+    return InForce(listing, Firm(member, ShortCodes([], date.min)))
+
+
+def _contract_limits(listing: Listing) -> ContractLimits:
     return ContractLimits(
+        contract=listing.contract,
+        market=listing.segment.name,
         phase=listing.phase,
-        hours=listing.hours,
-        currency=segment.currency,
-        validities=sorted(segment.validities),
-        min_price=listing.min_price,
-        max_price=listing.max_price,
-        tick=segment.tick,
-        min_quantity=segment.min_quantity,
-        max_quantity=segment.max_quantity,
-        max_volume=segment.max_order_volume,
-        max_value=segment.max_order_value,
-        settlement=listing.settlement,
+        settlement=listing.settlement if listing.has_settlement else None,
         collar=listing.collar,
         collar_width=listing.collar_width,
         warning_distance=listing.warning_distance,
-        min_sane_price=listing.min_sane_price,
-        max_sane_price=listing.max_sane_price,
-        member_throttle=segment.member_throttle_limit,
     )
 
 
-def _member_limits(firm: Firm) -> MemberLimits:
-    return MemberLimits(firm.throttle_limit, firm.max_order_volume, firm.max_order_value)
+def _market_limits(segment: Segment) -> Market:
+    """Its settings, under what an operator has set."""
+    value, volume = segment.max_order_value, segment.max_order_volume
+    return replace(
+        segment.market, contracts=(), isins={}, instruments={}, max_order_value=value, max_order_volume=volume
+    )
+
+
+def _member_limits(member: Member, firm: Firm) -> Member:
+    value, volume = firm.max_order_value, firm.max_order_volume
+    return replace(member, email="", throttle=firm.throttle_limit, max_order_value=value, max_order_volume=volume)

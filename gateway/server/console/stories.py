@@ -9,7 +9,6 @@ from gateway.server.console import audit, controls
 from gateway.server.console.controls import Control
 from gateway.server.console.decoding import Decoded, decode, frames_in, value_of
 from gateway.server.console.index import Index, Place
-from gateway.server.console.limits import ContractLimits, MemberLimits, contract_key, member_key
 from gateway.server.console.shown import Row, instant
 from gateway.venue import events
 from gateway.venue.events import Asked, Busted, Event, OrderEvent, Rejection, Terms, Trade
@@ -124,14 +123,9 @@ def session_reject(moment: Moment) -> bytes:
 
 def _step_of(moment: Moment, index: Index, order_id: int) -> Row:
     place, batch, step, event = moment
-
-    def limits(symbol: str, member: str) -> tuple[ContractLimits | None, MemberLimits]:
-        own = index.limits(member_key(member), place, MemberLimits) or MemberLimits()
-        return index.limits(contract_key(symbol), place, ContractLimits), own
-
     if isinstance(event, Rejection):
         answers = _reports(batch, event.user, [event.number]) or _cancel_rejects(batch, event)
-        met = controls.of_rejected(event, *limits(event.symbol, event.member))
+        met = controls.of_rejected(event, index.limits(event.symbol, event.member, place))
         title = f"{_REQUESTS[event.request]} rejected"
         return _step(step, (title, "critical"), f"{event.code}: {event.text}", [*_received(step), *answers], met)
     if isinstance(event, FillBusted):
@@ -142,8 +136,8 @@ def _step_of(moment: Moment, index: Index, order_id: int) -> Row:
     terms, fill = event.terms, event.fill
     is_asked = step.user == terms.user and event.kind in (*_CHECKED, events.CANCELLED, events.WITHHELD)
     reports = _reports(batch, terms.user, [event.number, *(leg.number for leg in (fill.legs if fill else ()))])
-    contract, member = limits(terms.symbol, terms.member) if event.kind in _CHECKED else (None, MemberLimits())
-    met = [] if contract is None else controls.of_accepted(event, contract, member)
+    limits = index.limits(terms.symbol, terms.member, place) if event.kind in _CHECKED else None
+    met = [] if limits is None else controls.of_accepted(event, limits)
     title, tone = _KINDS[event.kind]
     title += f", by {event.agent} on the member's behalf" if event.agent else ""
     told = _step(step, (title, tone), _news(event, step), [*(_received(step) if is_asked else ()), *reports], met)
