@@ -9,8 +9,6 @@ from zlib import crc32
 from click.testing import CliRunner
 
 from gateway.cli.main import wattgate
-from gateway.engine import Engine
-from gateway.folder.load import load_folder
 from gateway.journal import recovery
 from gateway.journal.file_store import FileStore
 from gateway.journal.journal import open_files
@@ -29,22 +27,13 @@ class SmallRig(Rig):
 
     syncs = False
 
-    def start(self, **options):
-        folder = load_folder(self.folder)
-        self.settings, self.data, self.reader = folder.settings, folder.data, own_journal(folder)
+    def open_journal(self, folder):
+        self.data, self.reader = folder.data, own_journal(folder)
         if folder.journal.url:
             from gateway.journal.postgres.follower import Follower
 
-            journal = Follower(location_of(folder), 1 << 60).take_over(Event(), waits=False)
-        else:
-            journal = open_files(self.data, syncs=self.syncs, segment_bytes=8 << 10, snapshot_bytes=1 << 60)
-        try:
-            engine = Engine(journal, lambda: (self.time, self.steady))
-            engine.start(self.settings, **options)
-        except BaseException:
-            journal.close()
-            raise
-        self.engine = engine
+            return Follower(location_of(folder), 1 << 60).take_over(Event(), waits=False)
+        return open_files(self.data, syncs=self.syncs, segment_bytes=8 << 10, snapshot_bytes=1 << 60)
 
     def batches(self):
         return [batch for _, batch in self.reader.batches()]

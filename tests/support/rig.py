@@ -27,8 +27,8 @@ class Rig:
         self.start()
 
     def start(self, **options):
-        self.settings = load_folder(self.folder).settings
-        journal = open_files(self.folder / "data", syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
+        folder = load_folder(self.folder)
+        self.settings, journal = folder.settings, self.open_journal(folder)
         try:
             engine = Engine(journal, lambda: (self.time, self.steady))
             engine.start(self.settings, **options)
@@ -36,6 +36,9 @@ class Rig:
             journal.close()
             raise
         self.engine = engine
+
+    def open_journal(self, folder):
+        return open_files(self.folder / "data", syncs=False, segment_bytes=1 << 20, snapshot_bytes=1 << 60)
 
     def kill(self):
         """What was not committed is lost, and nobody is told."""

@@ -4,6 +4,7 @@ It remembers only which contracts it owes a message about. Each is written when 
 So however much changes while a member is behind with reading, no more is owed than one message for each.
 """
 
+from abc import abstractmethod
 from collections import deque
 from typing import Final
 
@@ -52,20 +53,21 @@ class Inquiry:
 
     # What each kind of request does in its own way
 
+    @abstractmethod
     def read(self, message: Message) -> None:
         """Sets `selection` and `covered`, or raises Declined."""
-        raise NotImplementedError
 
+    @abstractmethod
     def decline(self, message: Message, declined: Declined) -> None:
-        raise NotImplementedError
+        """Answers with the refusal of the request's own family."""
 
+    @abstractmethod
     def changed(self, changes: Changes) -> dict[str, None]:
         """Of the changes, those that a subscriber is told of."""
-        raise NotImplementedError
 
+    @abstractmethod
     def send_next(self) -> i64:
         """Sends one message, and returns its cost."""
-        raise NotImplementedError
 
     def close(self) -> None:
         """Nothing more is sent."""

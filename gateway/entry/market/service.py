@@ -4,6 +4,7 @@ Increments go out once per commit. Everything else is owed by some request, and 
 so that a long answer holds up neither trading nor other users' answers.
 """
 
+from collections.abc import Callable
 from typing import Final, final
 
 from mypy_extensions import i64
@@ -26,6 +27,12 @@ from gateway.venue.supervision.events import LimitsSet
 
 BUDGET: Final = 1000  # in market data entries
 _TURN: Final = 200  # one user's share, while others wait
+_REFERENCE_INQUIRIES: Final[dict[bytes, Callable[[Desk, Message, Catalogue], Inquiry]]] = {
+    tags.SECURITY_LIST_REQUEST: ListInquiry,
+    tags.SECURITY_DEFINITION_REQUEST: DefinitionInquiry,
+    tags.SECURITY_STATUS_REQUEST: ContractStatusInquiry,
+    tags.TRADING_SESSION_STATUS_REQUEST: MarketStatusInquiry,
+}
 
 
 @final
@@ -42,13 +49,7 @@ class MarketInformation(Service):
         self._is_stale = self._has_new_settlements = self._is_reconfigured = True
 
     def message_types(self) -> list[bytes]:
-        return [
-            tags.MARKET_DATA_REQUEST,
-            tags.SECURITY_LIST_REQUEST,
-            tags.SECURITY_DEFINITION_REQUEST,
-            tags.SECURITY_STATUS_REQUEST,
-            tags.TRADING_SESSION_STATUS_REQUEST,
-        ]
+        return [tags.MARKET_DATA_REQUEST, *_REFERENCE_INQUIRIES]
 
     def received(self, desk: Desk, message: Message) -> None:
         self._catch_up()
@@ -126,13 +127,7 @@ class MarketInformation(Service):
     def _inquiry(self, desk: Desk, message: Message, inquirer: Inquirer) -> Inquiry:
         if message.type == tags.MARKET_DATA_REQUEST:
             return BookInquiry(desk, message, self._catalogue, self.publisher, inquirer.books)
-        if message.type == tags.SECURITY_LIST_REQUEST:
-            return ListInquiry(desk, message, self._catalogue)
-        if message.type == tags.SECURITY_DEFINITION_REQUEST:
-            return DefinitionInquiry(desk, message, self._catalogue)
-        if message.type == tags.SECURITY_STATUS_REQUEST:
-            return ContractStatusInquiry(desk, message, self._catalogue)
-        return MarketStatusInquiry(desk, message, self._catalogue)
+        return _REFERENCE_INQUIRIES[message.type](desk, message, self._catalogue)
 
     def _catch_up(self) -> None:
         """With the listings, their terms and their phases."""

@@ -1,13 +1,12 @@
 """The broker's desk of an organised trading facility: clients' orders and trades."""
 
-from datetime import date
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from gateway.errors import UserError
 from gateway.folder import values
-from gateway.server.api.action import READERS, Call, Outcome, action, known
-from gateway.server.api.orders import VALIDITY_AND_ACCOUNT, order_from, order_outcome, read_lots
+from gateway.server.api.action import READERS, Call, Outcome, action
+from gateway.server.api.orders import ORDER_ID, VALIDITY_AND_ACCOUNT, order_from, order_outcome, read_lots
 from gateway.server.api.parameters import Parameter, argument
 from gateway.venue.events import Busted, Trade
 from gateway.venue.otf.records import ConsentToCancel, MatchOrders, PlaceOrder, ValidateTrade
@@ -39,31 +38,15 @@ _PARTY = argument("member", "The party that said so.", names="member")
     *VALIDITY_AND_ACCOUNT,
     Parameter("client", "The short code of the member's own client.", reader=values.short_code),
 )
-async def place(
-    call: Call,
-    user: str,
-    symbol: str,
-    side: str,
-    quantity: int,
-    price: int,
-    minimum: int | None,
-    all_or_none: bool,
-    auction: bool,
-    validity: str | None,
-    expire_date: date | None,
-    **texts: str | None,
-) -> Outcome:
+async def place(call: Call, minimum: int | None, all_or_none: bool, auction: bool, **terms: Any) -> Outcome:
     """Place an order that a client gave by voice or chat."""
-    directory = call.exchange.venue.directory
-    known("user", user, directory.traders)
-    known("instrument", symbol, directory.listings)
-    order = order_from(user, symbol, side, quantity, price, validity, expire_date, texts)
+    order = order_from(call, **terms)
     return order_outcome(await call.command(PlaceOrder(order, minimum or 0, all_or_none, auction)))
 
 
 @action(
     "desk retract",
-    argument("order_id", "The OrderID (37).", "whole", names="order"),
+    ORDER_ID,
     Parameter("lots", "Only so many. Default: all that is open.", "whole", reader=read_lots),
 )
 async def retract(call: Call, order_id: int, lots: int | None) -> Outcome:

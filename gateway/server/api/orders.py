@@ -1,7 +1,7 @@
 """Orders on behalf of a member."""
 
 from datetime import date
-from typing import get_args
+from typing import Any, get_args
 
 from gateway.errors import UserError
 from gateway.folder import values
@@ -13,7 +13,7 @@ from gateway.venue.prices import show_price
 from gateway.venue.settings import Validity
 from gateway.venue.supervision.commands import CancelOrder, ChangeOrder, EnterOrder
 
-_ORDER = argument("order_id", "The OrderID (37).", "whole", names="order")
+ORDER_ID = argument("order_id", "The OrderID (37).", "whole", names="order")
 VALIDITY_AND_ACCOUNT = (
     Parameter("validity", "Default: day, or gtd with an expiry date.", choices=get_args(Validity)),
     Parameter("expire_date", "The last day of a gtd order.", "day"),
@@ -36,28 +36,14 @@ _client_order_id = values.matching("[!-~]{1,64}", "must be 1 to 64 printable ASC
     Parameter("trader", "The execution maker's short code. Default: the user's.", reader=values.short_code),
     Parameter("decision_maker", "A short code. Default: the user's.", reader=values.short_code),
 )
-async def enter(
-    call: Call,
-    user: str,
-    symbol: str,
-    side: str,
-    quantity: int,
-    price: int,
-    validity: str | None,
-    expire_date: date | None,
-    **texts: str | None,
-) -> Outcome:
+async def enter(call: Call, **terms: Any) -> Outcome:
     """Enter a limit order on behalf of a member. It passes every control but the throttle."""
-    directory = call.exchange.venue.directory
-    known("user", user, directory.traders)
-    known("contract", symbol, directory.listings)
-    command = order_from(user, symbol, side, quantity, price, validity, expire_date, texts)
-    return order_outcome(await call.command(command))
+    return order_outcome(await call.command(order_from(call, **terms)))
 
 
 @action(
     "order change",
-    _ORDER,
+    ORDER_ID,
     Parameter("quantity", "The new total, fills included.", "whole", reader=read_lots),
     Parameter("price", "The new limit.", "decimal", reader=values.price),
     Parameter("state", "Withhold the order, or re-activate it.", choices=("active", "withheld")),
@@ -70,13 +56,14 @@ async def change(call: Call, order_id: int, quantity: int | None, price: int | N
     return order_outcome(await call.command(ChangeOrder(order_id, quantity, price, is_withheld)))
 
 
-@action("order cancel", _ORDER)
+@action("order cancel", ORDER_ID)
 async def cancel(call: Call, order_id: int) -> Outcome:
     """Cancel an order on behalf of its member."""
     return order_outcome(await call.command(CancelOrder(order_id)))
 
 
 def order_from(
+    call: Call,
     user: str,
     symbol: str,
     side: str,
@@ -84,8 +71,11 @@ def order_from(
     price: int,
     validity: str | None,
     expire_date: date | None,
-    texts: dict[str, str | None],
+    **texts: str | None,
 ) -> EnterOrder:
+    directory = call.exchange.venue.directory
+    known("user", user, directory.traders)
+    known("contract", symbol, directory.listings)
     validity = validity or ("day" if expire_date is None else "gtd")
     if (validity == "gtd") != (expire_date is not None):
         raise UserError("expire_date: a gtd order needs one, and no other takes one")
