@@ -25,7 +25,7 @@ BUY, SELL = "1", "2"
 BID, OFFER = "0", "1"
 LIVE = ("0", "1", "5", "9")  # OrdStatus
 PAUSE_AFTER_REJECT = 1.0  # seconds
-PAUSE_AFTER_ANSWER = 0.1  # lets the market data catch up with our own order
+BOOK_PATIENCE = 5.0  # seconds; a report that leaves the book as it was brings no increment
 MAX_DRIFT = Decimal("0.05")  # of the fair price from the settlement price
 
 
@@ -68,7 +68,13 @@ class Quote:
     leaves: int = 0
     asked: str = ""  # the ClOrdID of a request that awaits its answer
     asked_number: str = ""  # its MsgSeqNum, by which a Reject names it
+    asked_price: Decimal | None = None  # None in a cancel
     not_before: float = 0.0
+
+    def prices(self):
+        """Where it rests, and where it may rest by now."""
+        resting = [self.price] if self.client_id else []
+        return resting + ([self.asked_price] if self.asked and self.asked_price is not None else [])
 
 
 class Engine(fix.Application):
@@ -113,6 +119,7 @@ class MarketMaker:
         self.session = fix.SessionID(settings.fix, settings.user, settings.comp_id)
         self.quotes = {side: Quote(side) for side in (BUY, SELL)}
         self.book = {BID: {}, OFFER: {}}  # price to size
+        self.book_due = 0.0  # until when it waits for market data that it knows to be on its way
         self.position = 0
         self.is_online = self.is_reconciled = self.is_stopping = False
         self._prefix, self._count = f"{time.time_ns() // 10**6:x}", 0
@@ -143,6 +150,7 @@ class MarketMaker:
         """Whatever was under way may have been lost, so it forgets its orders and asks."""
         self.is_online = True
         self.quotes = {side: Quote(side) for side in (BUY, SELL)}
+        self.await_book()
         symbol = self.settings.symbol
         subscription = {262: self.next_client_id(), 263: 1, 264: 0, 265: 1}
         self.send("V", subscription | {267: [{269: BID}, {269: OFFER}], 146: [{55: symbol}]})
@@ -151,7 +159,12 @@ class MarketMaker:
         else:
             self.send("AF", {584: self.next_client_id(), 585: 1, 55: symbol})
 
+    def await_book(self):
+        """An increment follows its reports. Until then the book shows our old order, which would pass for another's."""
+        self.book_due = time.monotonic() + BOOK_PATIENCE
+
     def market_moved(self, kind, message):
+        self.book_due = 0.0
         if kind == "W":
             self.book = {BID: {}, OFFER: {}}
         for entry in entries(message, first_tag=269 if kind == "W" else 279):
@@ -168,6 +181,8 @@ class MarketMaker:
         elif report[150] == "8":
             self.rejected(report)
         elif report[55] == self.settings.symbol:
+            if not is_bust:
+                self.await_book()
             if lots := int(report.get(32, 0)):
                 self.position += lots if (report[54] == BUY) != is_bust else -lots
                 say(f"{'bust' if is_bust else 'fill'} of {lots} at {report[31]}, position {self.position}")
@@ -178,7 +193,6 @@ class MarketMaker:
     def follow(self, quote, report):
         if report[11] == quote.asked:
             quote.asked = quote.asked_number = ""
-        quote.not_before = time.monotonic() + PAUSE_AFTER_ANSWER
         quote.client_id = report[11] if report[39] in LIVE else ""
         quote.price, quote.quantity, quote.leaves = Decimal(report[44]), int(report[38]), int(report[151])
 
@@ -212,7 +226,7 @@ class MarketMaker:
             if self.is_stopping:
                 if quote.client_id:
                     self.cancel(quote)
-            elif time.monotonic() >= quote.not_before:
+            elif time.monotonic() >= max(quote.not_before, self.book_due):
                 price = self.price_for(quote.side)
                 if (not quote.client_id or price != quote.price) and self.throttle_allows():
                     self.place(quote, price)
@@ -231,9 +245,9 @@ class MarketMaker:
         drift = abs(settings.price) * MAX_DRIFT
         fair = min(max(fair, settings.price - drift), settings.price + drift)
         price = fair - settings.half_spread if side == BUY else fair + settings.half_spread
-        other = self.quotes[SELL if side == BUY else BUY]
-        if other.client_id:  # it never trades with itself, but waits for its other side to move
-            price = min(price, other.price - settings.tick) if side == BUY else max(price, other.price + settings.tick)
+        # It never trades with itself, but waits for its other side to move.
+        for other in self.quotes[SELL if side == BUY else BUY].prices():
+            price = min(price, other - settings.tick) if side == BUY else max(price, other + settings.tick)
         return round(price / settings.tick) * settings.tick
 
     def throttle_allows(self):
@@ -247,7 +261,7 @@ class MarketMaker:
         return True
 
     def place(self, quote, price):
-        order = self.request(quote) | {21: 1, 40: 2, 44: price} | self.algo_fields()
+        order = self.request(quote, price) | {21: 1, 40: 2, 44: price} | self.algo_fields()
         if quote.client_id:
             self.send("G", order | {41: quote.client_id, 38: quote.quantity})
         else:
@@ -256,8 +270,8 @@ class MarketMaker:
     def cancel(self, quote):
         self.send("F", self.request(quote) | {41: quote.client_id})
 
-    def request(self, quote):
-        quote.asked = self.next_client_id()
+    def request(self, quote, price=None):
+        quote.asked, quote.asked_price = self.next_client_id(), price
         now = time.strftime("%Y%m%d-%H:%M:%S", time.gmtime())
         return {11: quote.asked, 55: self.settings.symbol, 54: quote.side, 60: now}
 

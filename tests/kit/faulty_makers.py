@@ -47,6 +47,11 @@ class Reckless(MarketMaker):
 
     phantom, chases = None, 0
 
+    def hear(self, what, message):
+        super().hear(what, message)
+        if dict(message).get(148, "").startswith("Trading halted"):  # a reason to send, even with both quotes in place
+            self.settings.half_spread += self.settings.tick
+
     def rejected(self, reject):
         super().rejected(reject)
         if reject.get(58, "").startswith("unknown_account"):
