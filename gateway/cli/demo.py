@@ -9,6 +9,7 @@ import shutil
 import signal
 import sys
 import time
+from contextlib import AsyncExitStack
 from dataclasses import replace
 from datetime import datetime, timedelta
 from pathlib import Path
@@ -97,8 +98,9 @@ async def _demo() -> None:
             venue.write(ALLOWANCE_MARKET)
         add_facility(path)
         simulated = _add_simulated_members(path)
-        folder = replace(load_folder(path), fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP), journal=_JOURNAL)
-        async with running(folder) as server:
+        folder = replace(load_folder(path), journal=_JOURNAL)
+        async with AsyncExitStack() as stack:
+            server = await _open(folder, stack)
             simulation = _simulation(server.driver.engine.core.venue.directory)
             fix, comp_id = server.fix, folder.settings.comp_id
             maker, *takers = (Login(fix.host, fix.port, comp_id, u.user, u.fix, u.password) for u in simulated)
@@ -106,6 +108,15 @@ async def _demo() -> None:
                 process.settle_collector()
                 _welcome(server, folder, free_logins[0], simulation.sure_order())
                 await _run(server, simulation, stop)
+
+
+async def _open(folder: Folder, stack: AsyncExitStack) -> Server:
+    """On the default ports where they are free."""
+    usual = replace(folder, fix=_if_free(DEFAULT_FIX), http=_if_free(DEFAULT_HTTP))
+    try:
+        return await stack.enter_async_context(running(usual))
+    except UserError:  # one has been taken since
+        return await stack.enter_async_context(running(folder))
 
 
 async def _run(server: Server, simulation: Simulation, stop: asyncio.Event) -> None:

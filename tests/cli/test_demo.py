@@ -4,10 +4,14 @@ import signal
 import socket
 import subprocess
 import urllib.request
-from contextlib import ExitStack, suppress
+from contextlib import AsyncExitStack, ExitStack, suppress
 
 import pytest
 
+from gateway.cli import demo as demo_command
+from gateway.folder.load import load_folder
+from gateway.folder.model import Address
+from tests.support.folders import write_folder
 from tests.support.live import ENVIRONMENT, PATIENCE, WATTGATE, wait_for
 
 DEFAULT_PORTS = (9878, 9880)
@@ -72,3 +76,12 @@ def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_
 def test_a_signal_during_the_start_leaves_nothing(demo):
     wait_for(lambda: list(demo.temporary.glob("wattgate-demo-*")), "the folder")
     demo.check_end(signal.SIGTERM)
+
+
+async def test_a_port_that_is_taken_at_the_last_moment_is_given_up(tmp_path, monkeypatch):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        address = Address(*taken.getsockname())
+        monkeypatch.setattr(demo_command, "_if_free", lambda _: address)
+        async with AsyncExitStack() as stack:
+            server = await demo_command._open(load_folder(write_folder(tmp_path)), stack)
+            assert address not in (server.fix, server.http)
