@@ -73,6 +73,16 @@ def _row(market: Market, contract: Contract) -> tuple[object, ...]:
     dates = (start.isoformat(), end.isoformat(), contract.hours, contract.last_trading_day)
     return (
         *(contract.symbol, market.name, *(("", "", "", "") if contract.period == "undated" else dates)),
-        *(contract.kind, contract.product, contract.period, contract.isin),
+        *(_kind(market, contract), contract.product, contract.period, contract.isin),
         show_price(contract.strike) if contract.kind == "option" else "",
     )
+
+
+def _kind(market: Market, contract: Contract) -> str:
+    """To the venue, whatever has no legs and no strike is a future."""
+    if contract.kind != "future":
+        return contract.kind
+    instrument = market.instruments.get(contract.symbol)
+    if instrument is not None and instrument.kind != "energy":
+        return instrument.kind
+    return "spot" if market.rulebook.delivery.is_spot else "future"

@@ -53,3 +53,14 @@ def test_a_wrong_symbol_gets_one_line_and_no_table(tmp_path):
     done = wattgate("contracts", "MGP-Y-2028", "MGP-M-2028-13", cwd=write_folder(tmp_path, markets=CALENDAR))
     assert (done.returncode, done.stdout) == (1, "")
     assert done.stderr == "wattgate: venue.toml: 'MGP-M-2028-13' is no contract: months run from 01 to 12\n"
+
+
+def test_only_a_future_is_called_one(tmp_path):
+    markets = """
+    [markets]
+    allowances = { rulebook = "eex-allowance-auction", contracts = ["EUA"] }
+    energy = { rulebook = "hpc-energy", contracts = ["TTF-M-2099-03"] }
+    rates = { rulebook = "hpc-etrading", contracts = ["A", "B", "A/B"], instruments.B.kind = "bond" }
+    """
+    kinds = {row[0]: row[6] for row in rows(write_folder(tmp_path, markets=markets, settlements=[]))[1:]}
+    assert kinds == {"EUA": "spot", "TTF-M-2099-03": "future", "A": "derivative", "B": "bond", "A/B": "spread"}
