@@ -18,7 +18,7 @@ def init(folder: Path) -> None:
     Prints its users and their passwords, once: only hashes are stored.
     """
     logins = write_template(folder)
-    click.echo(f"Wrote {folder}. Keep these passwords: they are not shown again.", err=True)
+    click.echo(f"Wrote {folder.absolute()}. Keep these passwords: they are not shown again.", err=True)
     click.echo("user,member,fix,password")
     for login in logins:
         click.echo(",".join(login))

@@ -97,7 +97,8 @@ def add(until: date | None, venue: Path) -> None:
             links = [records.archive.add(day.date, day.parts) for day in records.closed_days(until or date.max)]
     _print_links(links)
     if not links:
-        click.echo("No further day is closed: a day closes at its cut-off, on the next trading day.", err=True)
+        when = "a day closes at its cut-off, on the next trading day, if the venue has run since"
+        click.echo(f"No further day is closed: {when}.", err=True)
 
 
 @archive.command()

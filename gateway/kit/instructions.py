@@ -13,6 +13,7 @@ EXAMPLE = "buy 5 HU-BL-M-2028-03 @ 101.50"
 MAX_LENGTH = 4000  # characters of one request
 VERBS = ("buy", "sell", "cancel", "replace")
 
+_QUOTING = "a value with spaces needs double quotes"
 _WHOLE = ("[0-9]+", "a whole number, like 5")
 _PRICE = (r"-?[0-9]+(\.[0-9]+)?", "a number with a decimal point or none, like 101.50")
 _NAME = ("[!-~]+", "one word")
@@ -95,7 +96,7 @@ def parse_field(text: str) -> tuple[int, str]:
     if tag is None:
         nearest = difflib.get_close_matches(key.lower(), names.tags, 1)
         mend = f"did you mean {names.name(names.tags[nearest[0]])}?" if nearest else "write its tag, like 58=text"
-        raise UserError(f"a field has an unknown name; {mend}")
+        raise UserError(f"a field has an unknown name; {mend} ({_QUOTING})")
     if tag in (8, 9, 10):
         raise UserError(f"leave {names.label(tag)} out; it is filled in")
     return tag, value
@@ -108,7 +109,7 @@ def _options(words: Iterator[str], terms: dict[int, str], only_name: bool = Fals
         if word == "as":
             name = _value(words, "name", ("[A-Za-z][A-Za-z0-9_-]*", "a word that starts with a letter"))
         elif only_name:
-            raise UserError("only `as NAME` and fields like 58=text can follow")
+            raise UserError(f"only `as NAME` and fields like 58=text can follow ({_QUOTING})")
         elif word in _VALUES:
             what, form, tag = _VALUES[word]
             value = _value(words, what, form)

@@ -64,6 +64,8 @@ def test_a_cancel_or_a_replace_follows_the_orders_latest_report():
         ("buy -5 EUA @ 10", "the quantity"),
         ("buy 5 EUA @ 10,50", "the price"),
         ("buy 5 EUA @ 1e3", "the price"),
+        ("35=B|148=limits user=ALPHA1|33=1", "a field .*a value with spaces needs double quotes"),
+        ("35=B 58=two words", "only .*a value with spaces needs double quotes"),
         ("buy 5 EUA @ 10 Acount=A1", "a field has an unknown name; did you mean Account"),
         ('buy 5 EUA @ 10 58="a', "a quotation mark"),
         ("cancel 7", "no order 7 is known"),
