@@ -12,15 +12,18 @@ import trustme
 from gateway.errors import UserError
 from gateway.folder.load import load_folder
 from gateway.folder.mqtt import Broker
+from gateway.journal.reading import own_journal
 from gateway.journal.records import Batch, Step, Ticked
 from gateway.server.mqtt import topics
+from gateway.server.mqtt.feed import News, Setup
+from gateway.server.mqtt.publisher import Publisher
 from gateway.venue.events import Busted, Trade, TradePublished
 from monitoring.alerts import WARNING, Alert
 from tests.benchmarks.load import UNTHROTTLED, Member, cross
 from tests.monitoring.people import Trader, act
 from tests.monitoring.servers import children_of
 from tests.support.fix import SYMBOL, order
-from tests.support.folders import OTHER_SYMBOL, write_folder
+from tests.support.folders import OTHER_SYMBOL, POWER, write_folder
 from tests.support.live import wait_for
 
 TRADES = f"wattgate/trades/{SYMBOL}"
@@ -116,6 +119,28 @@ def test_every_trade_arrives_whoever_stops_meanwhile(new_venue, broker, subscrib
     heard.wait_for("wattgate/status", status="online")
     wait_for(have_all_arrived, "the trades of the venue's death")
     assert [each["id"] for each in heard.on(TRADES)].count("1") == repeats
+
+
+def test_a_contract_that_goes_while_the_venue_is_down_leaves_no_price_behind(new_venue, broker, subscribe):
+    more = {"mqtt": f'url = "mqtt://127.0.0.1:{broker.start().port}"'}
+    heard, venue = subscribe(), new_venue(more=more).start()
+    heard.wait_for(f"wattgate/prices/{OTHER_SYMBOL}", bid=None)
+    venue.kill()
+    write_folder(venue.folder, more=more, markets=POWER.replace(f', "{OTHER_SYMBOL}"', ""), settlements=[])
+    venue.start()
+    for kind in ("prices", "phases"):
+        wait_for(lambda kind=kind: heard.on(f"wattgate/{kind}/{OTHER_SYMBOL}")[-1:] == [None], "the topic's end")
+    heard.wait_for(f"wattgate/phases/{SYMBOL}", phase="trading")
+
+
+async def test_a_publisher_that_fails_does_not_stay_online(rig, broker, subscribe, tmp_path):
+    setup = Setup(
+        Broker("127.0.0.1", broker.start().port), "venue", own_journal(load_folder(rig.folder)), tmp_path / "m"
+    )
+    heard, unfit = subscribe(), News(0, rig.now().toordinal(), {"prices/#": b"1"}, [], is_last=False)
+    with pytest.raises(ExceptionGroup):
+        await Publisher(setup, unfit).run()
+    heard.wait_for("wattgate/status", status="offline", planned=False)
 
 
 def test_a_deferred_trade_reaches_only_its_members_until_it_is_published(rig):

@@ -32,6 +32,7 @@ _READ_AT_ONCE: Final = 2000  # steps
 _PATIENCE: Final = 10  # seconds
 _FIRST_PAUSE, _LAST_PAUSE = 0.25, 2.0  # between attempts to connect
 _SAVE_SECONDS: Final = 1.0
+_WILL: Final = topics.status("offline", is_planned=False)
 
 
 class Publisher:
@@ -40,7 +41,7 @@ class Publisher:
         self._news = news
         self._has_news = asyncio.Event()
         self._alerts = deque(news.alerts, maxlen=MAX_WAITING_ALERTS)
-        self._retained: dict[str, bytes] = {}  # as the broker has them
+        self._retained: dict[str, bytes] = {}  # as the broker has them; empty: it may have anything
         self._bookmark: Bookmark | None = None
         self._saved: Bookmark | None = None
         self._day = news.day  # at the bookmark
@@ -62,7 +63,7 @@ class Publisher:
                 self._bookmark = self._bookmark or self._load_bookmark()
                 async with self._client() as client:
                     pause = _FIRST_PAUSE
-                    await self._serve(client)
+                    await self._serve_or_say_offline(client)
             except* (aiomqtt.MqttError, UserError, OSError) as errors:
                 if (trouble := str(errors.exceptions[0])) != self._trouble:
                     log.warning("Cannot publish to MQTT at %s: %s. Trying again.", self._setup.broker.host, trouble)
@@ -74,7 +75,7 @@ class Publisher:
 
     def _client(self) -> aiomqtt.Client:
         """A new one each time, so that no queue outlives a connection."""
-        broker, will = self._setup.broker, topics.status("offline", is_planned=False)
+        broker = self._setup.broker
         client = aiomqtt.Client(
             broker.host,
             broker.port,
@@ -82,7 +83,7 @@ class Publisher:
             password=broker.password,
             identifier=self._setup.client_id,
             tls_context=ssl.create_default_context(cafile=broker.ca) if broker.tls else None,
-            will=aiomqtt.Will(f"{broker.prefix}/{will.topic}", will.payload, qos=1, retain=True),
+            will=aiomqtt.Will(f"{broker.prefix}/{_WILL.topic}", _WILL.payload, qos=1, retain=True),
             timeout=_PATIENCE,
             keepalive=15,
             max_inflight_messages=_IN_FLIGHT,
@@ -91,6 +92,16 @@ class Publisher:
         )
         client.pending_calls_threshold = _IN_FLIGHT
         return client
+
+    async def _serve_or_say_offline(self, client: aiomqtt.Client) -> None:
+        """aiomqtt disconnects in good order even after an error, and the broker then drops the will."""
+        try:
+            await self._serve(client)
+        except ExceptionGroup as errors:
+            if errors.subgroup(aiomqtt.MqttError) is None:  # or nothing would get through
+                with suppress(ExceptionGroup):
+                    await self._publish(client, [_WILL])
+            raise
 
     async def _serve(self, client: aiomqtt.Client) -> None:
         async with asyncio.TaskGroup() as tasks:
@@ -117,6 +128,9 @@ class Publisher:
 
     async def _publish_state(self, client: aiomqtt.Client, retained: dict[str, bytes]) -> None:
         wanted = dict.fromkeys(self._retained, b"") | retained  # an empty one clears a topic
+        if len(wanted) > len(self._retained):  # noted first, so that a later process can clear them
+            self._retained = dict.fromkeys(wanted, b"") | self._retained
+            self._save_bookmark()
         changed = [topic for topic, payload in wanted.items() if not payload or payload != self._retained.get(topic)]
         await self._publish(client, [Publication(topic, wanted[topic], is_retained=True) for topic in changed])
         self._retained = retained
@@ -154,7 +168,9 @@ class Publisher:
         """Without a bookmark that fits this journal, it starts with the bookmark's trading day, or else today."""
         reader = self._setup.reader
         with suppress(OSError, ValueError, TypeError):
-            position, moment, day = map(int, json.loads(self._setup.bookmark_path.read_bytes()))
+            *numbers, retained = json.loads(self._setup.bookmark_path.read_bytes())
+            position, moment, day = map(int, numbers)
+            self._retained = dict.fromkeys(filter(topics.is_retained, retained), b"")
             self._day = max(1, min(day, self._day))
             if (bookmark := Bookmark(position, moment)).fits(reader):
                 return bookmark
@@ -166,7 +182,7 @@ class Publisher:
         assert self._bookmark is not None
         path, self._saved, self._saved_at = self._setup.bookmark_path, self._bookmark, time.monotonic()
         with suppress(OSError):  # which costs only repeats
-            path.with_suffix(".new").write_text(json.dumps([*self._bookmark, self._day]))
+            path.with_suffix(".new").write_text(json.dumps([*self._bookmark, self._day, list(self._retained)]))
             path.with_suffix(".new").replace(path)
 
 

@@ -1,5 +1,6 @@
 """What is published, and where. `_public_trade` and `_public_prices` decide all that the public learns of trading."""
 
+import re
 from collections.abc import Iterable, Iterator
 from datetime import UTC, datetime
 from typing import NamedTuple
@@ -54,6 +55,10 @@ def retained(listings: Iterable[Listing]) -> dict[str, bytes]:
         payloads[f"phases/{level}"] = encode({"symbol": symbol, "market": listing.segment.name, "phase": listing.phase})
         payloads[f"prices/{level}"] = encode({"symbol": symbol} | _public_prices(listing))
     return payloads
+
+
+def is_retained(topic: str) -> bool:
+    return re.fullmatch(r"(phases|prices)/[\w.~%-]+", topic, re.ASCII) is not None
 
 
 def alert(alert: Alert, state: str) -> Publication:
