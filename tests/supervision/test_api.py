@@ -186,6 +186,13 @@ async def test_a_bad_request_changes_nothing_and_says_why(exchange):
     assert exchange.signed() == []
 
 
+async def test_an_error_of_http_has_a_fixed_code_and_the_headers_that_it_needs(exchange):
+    wrong = await exchange.request("DELETE", "/api/me", exchange.token)
+    assert (wrong.status, wrong.headers["Allow"]) == (405, "GET,HEAD")
+    large = await exchange.request("POST", "/api/actions/kill", exchange.token, json={"reason": " " * 70_000})
+    assert [(await each.json())["code"] for each in (wrong, large)] == ["method_not_allowed", "content_too_large"]
+
+
 async def test_a_notice_is_spelt_so_that_any_engine_reads_it(exchange):
     member = await exchange.log_on("ALPHA1")
     await exchange.act("notice", text="Hétfőn \u201ekarbantartás\u201d\n8\u201310, Größe", member=["ALPHA"])

@@ -32,6 +32,15 @@ _HEADERS: Final = {
     "Cross-Origin-Resource-Policy": "same-origin",
     "Cache-Control": "no-store",
 }
+# Not from the reason phrases, which differ between versions of Python.
+_CODES: Final = {
+    403: "forbidden",
+    404: "not_found",
+    405: "method_not_allowed",
+    408: "request_timeout",
+    413: "content_too_large",
+    415: "unsupported_media_type",
+}
 
 
 class Guard:
@@ -103,7 +112,10 @@ async def guard_request(request: web.Request, handler: Handler) -> web.StreamRes
     except Refusal as error:
         return failure(409, error.code, error.text)
     except web.HTTPError as error:
-        return failure(error.status, error.reason.lower().replace(" ", "_"), error.text or error.reason)
+        response = failure(error.status, _CODES.get(error.status, "invalid"), error.text or error.reason)
+        if "Allow" in error.headers:
+            response.headers["Allow"] = error.headers["Allow"]
+        return response
     except (web.HTTPException, ConnectionError):
         raise
     except Exception as error:
