@@ -71,6 +71,14 @@ def test_the_servers_settings_cannot_weaken_a_commit(url):
         assert [*shown, connection.ask("SHOW statement_timeout")] == [[[b"on"]], [[b"warning"]], [[b"0"]]]
 
 
+def test_the_servers_settings_cannot_cut_a_snapshot_short(url):
+    """Its transaction stands idle while the next part is encoded."""
+    from gateway.journal.postgres.connection import Connection
+
+    with closing(Connection(f"{url}?options={quote('-c idle_in_transaction_session_timeout=5000')}")) as connection:
+        assert connection.ask("SHOW idle_in_transaction_session_timeout") == [[b"0"]]
+
+
 def test_a_follower_forgets_a_record_that_the_new_primary_never_had(on_postgres, sql, caplog):
     from gateway.journal.postgres.follower import Follower
 

@@ -30,7 +30,8 @@ _SETTINGS = """
 SELECT set_config(name, wanted, false)
 FROM pg_settings JOIN (VALUES
     ('synchronous_commit', 'on'), ('client_min_messages', 'warning'), ('statement_timeout', '0'), ('lock_timeout', '0'),
-    ('idle_session_timeout', '0'), ('transaction_timeout', '0'), ('default_transaction_isolation', 'read committed')
+    ('idle_session_timeout', '0'), ('idle_in_transaction_session_timeout', '0'), ('transaction_timeout', '0'),
+    ('default_transaction_isolation', 'read committed')
 ) AS our (name, wanted) USING (name)
 WHERE setting <> 'remote_apply'
 """
