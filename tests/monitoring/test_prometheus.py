@@ -14,6 +14,7 @@ from tests.support.needs import ROOT, need_program
 
 RULES = (SHIPPED / "prometheus/alerts.yml").read_text()
 RULE_TESTS = Path(__file__).with_name("alerts_test.yml")
+PANELS = json.loads((SHIPPED / "grafana/dashboard.json").read_text())["panels"]
 MANUAL = (ROOT / "docs/monitoring.md").read_text()
 # Other tests see these: they need a standby, or a position over its limit.
 NOT_SCRAPED_HERE = {"wattgate_standby_following", "wattgate_position_over_limit"}
@@ -26,8 +27,7 @@ def run(program, *words):
 
 
 def dashboard_queries():
-    panels = json.loads((SHIPPED / "grafana/dashboard.json").read_text())["panels"]
-    queries = [target["expr"] for panel in panels for target in panel.get("targets", [])]
+    queries = [target["expr"] for panel in PANELS for target in panel.get("targets", [])]
     return [query.replace("$__rate_interval", "1m").replace("$instance", ".*") for query in queries]
 
 
@@ -57,6 +57,12 @@ def test_every_dashboard_query_returns_data_and_every_rule_its_metrics(new_venue
         assert [name for name in own if f"`{name}`" not in MANUAL and not name.startswith("process_")] == []
     finally:
         prometheus.kill()
+
+
+def test_a_single_figure_is_the_present_one():
+    """Of a range, Grafana shows the last value that there was: a dead venue would stay ready for an hour."""
+    targets = [target for panel in PANELS if panel["type"] == "stat" for target in panel["targets"]]
+    assert {(target.get("instant"), target.get("range")) for target in targets} == {(True, False)}
 
 
 def test_promtool_passes_the_rules_and_each_has_a_test_and_a_runbook_entry():
