@@ -1,14 +1,26 @@
 import itertools
+import time
 
 import pytest
 from hypothesis import settings
 
+from gateway.folder.load import DEFAULT_TIME_ZONE
+from gateway.venue.trading_day import MINUTE, SECOND, day_at, day_bounds
 from tests.support.folders import write_folder
 from tests.support.live import LiveVenue
 from tests.support.rig import START, Rig
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_runtest_setup():
+    """A venue on the real clock ends its day orders at midnight, so no test starts just before."""
+    now = time.time_ns()
+    _, midnight = day_bounds(day_at(now, DEFAULT_TIME_ZONE), DEFAULT_TIME_ZONE)
+    if midnight - now < 3 * MINUTE:
+        time.sleep((midnight - now) / SECOND + 1)
 
 
 @pytest.fixture

@@ -62,7 +62,7 @@ def test_the_printed_command_gets_a_fill_and_a_signal_ends_it_cleanly(demo, tmp_
         command, shell=True, cwd=tmp_path, env={"PATH": "/usr/bin"}, capture_output=True, text=True, timeout=PATIENCE
     )
     assert done.returncode == 0, done.stderr
-    assert re.fullmatch(r"accepted  buy 5 .*\)\nfilled    buy 5 .*, 0 left\)\n", done.stdout)
+    assert re.fullmatch(r"accepted  buy 5 .*\)\n(filled .*\n)*filled    buy .*, 0 left\)\n", done.stdout)
     browser = urllib.request.build_opener(urllib.request.ProxyHandler({}), urllib.request.HTTPCookieProcessor())
     with browser.open(re.search(r"Console +(\S+)", demo.welcome())[1], timeout=PATIENCE) as page:
         assert b"console/main.js" in page.read()

@@ -140,7 +140,7 @@ def test_trading_survives_each_failure_in_turn(new_node, initiator, monkeypatch)
         ):
             market.trade_through(failure)
             market.check_against(second)
-            assert sorted([first.status(), second.status()]) == [200, 503]
+            wait_for(lambda: {first.status(), second.status()} == {200, 503}, "one leader and one standby")
         assert wattgate("journal", "replay", "--venue", first.folder).returncode == 0
         assert (first.stop(), second.stop()) == (0, 0)
 

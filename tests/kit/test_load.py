@@ -3,7 +3,6 @@ import csv
 import math
 import os
 import signal
-import threading
 from decimal import Decimal
 from xml.etree import ElementTree
 
@@ -21,6 +20,7 @@ from gateway.kit.load.histogram import Histogram
 from gateway.kit.wire import encode
 from tests.support.fix import SYMBOL
 from tests.support.folders import PASSWORD
+from tests.support.live import PATIENCE
 
 
 def run(*words):
@@ -64,12 +64,14 @@ async def test_a_stall_counts_against_every_request_that_it_delays(venue, monkey
 
     async def send_into_a_stall(self, lines):
         os.kill(venue.process.pid, signal.SIGSTOP)
-        threading.Timer(1, os.kill, [venue.process.pid, signal.SIGCONT]).start()
-        await send(self, lines)
+        async with asyncio.timeout(PATIENCE):
+            await send(self, lines)
+        await asyncio.sleep(0.5)
+        os.kill(venue.process.pid, signal.SIGCONT)
 
     monkeypatch.setattr(generator._Run, "send", send_into_a_stall)
     result = await measure([Login("127.0.0.1", venue.port, "VENUE", "ALPHA1", "FIX.4.4", PASSWORD)], workload(100, 0.5))
-    # A client that waited for each answer would see one slow request, and a quick median.
+    # A client that waited for each answer would never get through the stall.
     assert (result.latency.count, result.received, result.failure) == (50, 70, "")
     assert result.latency.percentile(50) > 0.3
 

@@ -109,7 +109,10 @@ async def test_a_member_amends_its_draft_with_openssh(venue, tmp_path):
     assert cells(rows("positions-amended.csv"), "quantity risk_reducing version") == ["10 TRUE amended"]
 
     venue.offset += 7 * HOUR * 10**9
-    await asyncio.sleep(0.3)
+    async with asyncio.timeout(PATIENCE), venue.connect() as connection:
+        session = await connection.start_sftp_client()
+        while "positions-final.csv" not in await session.listdir(DAY):
+            await asyncio.sleep(0.05)
     for user, wanted in (("ALPHAFILES", "10 TRUE final"), ("BETAFILES", "-10 FALSE final")):
         final = await table(await venue.session(user), f"{DAY}/positions-final.csv")
         assert cells(final, "quantity risk_reducing version") == [wanted]
