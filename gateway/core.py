@@ -111,7 +111,7 @@ class Core:
         message = self.acceptor.message
         readable = b""
         try:
-            if not parse(message, frame, session.dictionary):
+            if not session.parser.parse(message, frame):
                 self.garbled_frames += 1
                 return
             readable = message.frame

@@ -30,16 +30,22 @@ class LengthRefused(Exception):
 
 
 def checksum(data: bytes, start: i64, end: i64) -> i64:
+    if end - start < 8:
+        return sum(data[start:end]) & 0xFF
     lanes = u64(0)  # four sums side by side. Only the low byte of each counts.
-    while start + 8 <= end:
-        word = read_u64_le(data, start)
-        lanes = (lanes + (word & _LOW_BYTES) + ((word >> 8) & _LOW_BYTES)) & _LOW_BYTES
+    while start + 16 < end:
+        lanes = (lanes + _in_lanes(read_u64_le(data, start)) + _in_lanes(read_u64_le(data, start + 8))) & _LOW_BYTES
+        start += 16
+    if start + 8 < end:
+        lanes += _in_lanes(read_u64_le(data, start))
         start += 8
-    total = i64(lanes + (lanes >> 16) + (lanes >> 32) + (lanes >> 48))
-    while start < end:
-        total += data[start]
-        start += 1
-    return total & 0xFF
+    lanes += _in_lanes(read_u64_le(data, end - 8) >> u64(8 * (start + 8 - end)))
+    lanes &= _LOW_BYTES
+    return i64((lanes + (lanes >> 16) + (lanes >> 32) + (lanes >> 48)) & 0xFF)
+
+
+def _in_lanes(word: u64) -> u64:
+    return (word & _LOW_BYTES) + ((word >> 8) & _LOW_BYTES)
 
 
 def frame(begin_string: bytes, body: bytes) -> bytes:

@@ -2,8 +2,9 @@
 
 from typing import Final, final
 
+from librt.strings import read_u64_le
 from librt.vecs import vec
-from mypy_extensions import i64
+from mypy_extensions import i64, u64
 
 from fix_specs.dictionary import LENGTH, MAX_TAG, Dictionary
 from gateway.fix import faults, tags
@@ -13,6 +14,8 @@ from gateway.fix.values import read_count, read_seconds
 
 _MAX_FIELDS: Final = MAX_BODY // 3 + 16
 _MAX_TAG_DIGITS: Final = 9
+_KEPT_NAMES: Final = 1024
+_LONGEST_KEPT_NAME: Final = 64
 
 
 @final
@@ -30,11 +33,13 @@ class Message:
         self.starts = vec[i64]([0] * _MAX_FIELDS)
         self.ends = vec[i64]([0] * _MAX_FIELDS)
         # Never cleared: an entry counts only if the field that it points to has its tag.
-        self._first_index = vec[i64]([0] * (MAX_TAG + 1))
+        self.first_index = vec[i64]([0] * (MAX_TAG + 1))
+        self._name_bytes = vec[bytes]([b""] * _KEPT_NAMES)
+        self._names = vec[str]([""] * _KEPT_NAMES)
 
     def load(self, data: bytes, dictionary: Dictionary) -> bool:
         """Splits a frame into fields. False: it is garbled, and must be ignored."""
-        self._clear(data)
+        self.clear(data)
         at: i64 = 0
         while at < len(data):
             at = self._read_field(at, dictionary)
@@ -45,7 +50,7 @@ class Message:
 
     def index(self, tag: i64) -> i64:
         """Of the tag's first field, or -1."""
-        index = self._first_index[tag]
+        index = self.first_index[tag]
         return index if index < self.count and self.tags[index] == tag else i64(-1)
 
     def has(self, tag: i64) -> bool:
@@ -67,6 +72,17 @@ class Message:
     def text(self, tag: i64) -> str:
         index = self.index(tag)
         return self.frame[self.starts[index] : self.ends[index]].decode("latin-1") if index >= 0 else ""
+
+    def name(self, tag: i64) -> str:
+        """As `text`, for a value that recurs, such as a symbol: to find its string is quicker than to make one."""
+        index = self.index(tag)
+        if index < 0 or not 0 < self.ends[index] - self.starts[index] <= _LONGEST_KEPT_NAME:
+            return self.text(tag)
+        start, end = self.starts[index], self.ends[index]
+        place = _scatter(self.frame, start, end) & (_KEPT_NAMES - 1)
+        if not _matches(self.frame, start, end, self._name_bytes[place]):
+            self._name_bytes[place], self._names[place] = self.value_at(index), self.text(tag)
+        return self._names[place]
 
     def character(self, tag: i64) -> i64:
         """The value's first byte, or 0."""
@@ -90,13 +106,7 @@ class Message:
 
     def equals(self, tag: i64, value: bytes) -> bool:
         index = self.index(tag)
-        if index < 0 or self.ends[index] - self.starts[index] != len(value):
-            return False
-        start = self.starts[index]
-        matched: i64 = 0
-        while matched < len(value) and self.frame[start + matched] == value[matched]:
-            matched += 1
-        return matched == len(value)
+        return index >= 0 and _matches(self.frame, self.starts[index], self.ends[index], value)
 
     def may_hold_secret(self) -> bool:
         if self.fault is not None or self.is_opaque:
@@ -104,8 +114,7 @@ class Message:
         is_about_passwords = self.type == tags.LOGON or self.type == tags.USER_REQUEST
         return is_about_passwords or self.has(tags.PASSWORD) or self.has(tags.NEW_PASSWORD)
 
-    def _clear(self, data: bytes) -> None:
-        """Apart from `load`, where compiled code would take `fault` to stay None."""
+    def clear(self, data: bytes) -> None:
         self.frame = data
         self.fault = None
         self.is_opaque = False
@@ -157,7 +166,7 @@ class Message:
     def _add(self, tag: i64, start: i64, end: i64) -> None:
         index = self.count
         if 0 <= tag <= MAX_TAG and not self.has(tag):
-            self._first_index[tag] = index
+            self.first_index[tag] = index
         self.tags[index] = tag
         self.starts[index] = start
         self.ends[index] = end
@@ -166,3 +175,25 @@ class Message:
     def _blame(self, reason: int, tag: int, text: str) -> None:
         if self.fault is None:
             self.fault = Fault(reason, tag, text)
+
+
+def _matches(frame: bytes, start: i64, end: i64, value: bytes) -> bool:
+    size = end - start
+    if size != len(value):
+        return False
+    at: i64 = 0
+    if size < 8:
+        while at < size and frame[start + at] == value[at]:
+            at += 1
+        return at == size
+    while at + 8 < size and read_u64_le(frame, start + at) == read_u64_le(value, at):
+        at += 8
+    return at + 8 >= size and read_u64_le(frame, end - 8) == read_u64_le(value, size - 8)
+
+
+def _scatter(frame: bytes, start: i64, end: i64) -> i64:
+    """A number from the value's first and last eight bytes. A frame's header leaves room for those of a short one."""
+    last = read_u64_le(frame, end - 8)
+    word = last >> u64(8 * (8 - end + start)) if end - start < 8 else last ^ (read_u64_le(frame, start) >> 1)
+    word = (word ^ (word >> 29)) & 0xFFFF_FFFF
+    return i64((word * 0x9E37_79B1) >> 32)

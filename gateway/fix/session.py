@@ -43,6 +43,7 @@ from gateway.fix.message import Message
 from gateway.fix.pulse import Pulse
 from gateway.fix.records import Unsent
 from gateway.fix.sender import Sender
+from gateway.fix.shapes import Parser
 from gateway.fix.stream import Stream
 
 OFFLINE: Final = 0
@@ -76,6 +77,7 @@ class Session:
         self.comp_id = comp_id
         self.dictionary = dictionary
         self.envelope = Envelope(dictionary, stream.user.encode("latin-1"), comp_id, clock)
+        self.parser = Parser(dictionary)
         self.sender = Sender(stream, dictionary, comp_id, clock)
         self.state: i64 = OFFLINE
         self.link: Link | None = None

@@ -6,6 +6,7 @@ ACCOUNT: Final = 1
 AVG_PX: Final = 6
 BEGIN_SEQ_NO: Final = 7
 BEGIN_STRING: Final = 8
+CHECK_SUM: Final = 10
 CL_ORD_ID: Final = 11
 CUM_QTY: Final = 14
 CURRENCY: Final = 15

@@ -6,12 +6,12 @@ from typing import final
 
 from mypy_extensions import i64
 
-from fix_specs.dictionary import ANYWHERE, HEADER, TEXT, WORDS, Dictionary, Field, Group, Layout, Rule
+from fix_specs.dictionary import ANYWHERE, HEADER, TEXT, Dictionary, Field, Group, Layout, Rule
 from gateway.fix import faults, tags
 from gateway.fix.blanking import blanked
 from gateway.fix.faults import Fault
 from gateway.fix.message import Message
-from gateway.fix.values import is_well_formed
+from gateway.fix.values import is_listed, is_well_formed
 
 
 def parse(message: Message, frame: bytes, dictionary: Dictionary) -> bool:
@@ -110,22 +110,9 @@ class _Check:
             return self._check_filled(field.tag, index)
         if field.form != TEXT and not is_well_formed(field.form, message.frame, start, end):
             return self._fault(faults.WRONG_FORMAT, field.tag, "has the wrong format")
-        if field.is_enumerated and not self._is_listed(field, index):
+        if field.is_enumerated and not is_listed(field, message.frame, start, end):
             return self._fault(faults.WRONG_VALUE, field.tag, "has a value that is not defined for it")
         return None
-
-    def _is_listed(self, field: Field, index: i64) -> bool:
-        message = self._message
-        start = message.starts[index]
-        if message.ends[index] - start == 1:
-            return field.single_bytes[message.frame[start]] != 0
-        number = message.number_at(index)
-        if 0 <= number < len(field.small_numbers) and field.small_numbers[number]:
-            return True
-        value = message.value_at(index)
-        if field.form == WORDS:
-            return all(word in field.values for word in value.split(b" "))
-        return value in field.values or (value.isdigit() and (value.lstrip(b"0") or b"0") in field.values)
 
     def _check_place(self, rule: Rule, index: i64) -> Fault | None:
         tag = rule.field.tag

@@ -2,9 +2,11 @@
 
 from typing import Final
 
+from librt.strings import read_u16_le
 from mypy_extensions import i64
 
 from fix_specs import dictionary as forms
+from fix_specs.dictionary import Field
 
 MAX_DIGITS: Final = 18  # what 64 bits hold
 _DAYS_IN_MONTH: Final = bytes([0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
@@ -31,6 +33,19 @@ def is_well_formed(form: i64, data: bytes, start: i64, end: i64) -> bool:
     return True
 
 
+def is_listed(field: Field, data: bytes, start: i64, end: i64) -> bool:
+    """Among the values of an enumerated field."""
+    if end - start == 1:
+        return field.single_bytes[i64(data[start])] != 0
+    number = read_count(data, start, end)
+    if 0 <= number < len(field.small_numbers) and field.small_numbers[number]:
+        return True
+    value = data[start:end]
+    if field.form == forms.WORDS:
+        return all(word in field.values for word in value.split(b" "))
+    return value in field.values or (value.isdigit() and (value.lstrip(b"0") or b"0") in field.values)
+
+
 def read_count(data: bytes, start: i64, end: i64) -> i64:
     """-1 unless the bytes are all digits."""
     if not 0 < end - start <= MAX_DIGITS:
@@ -46,7 +61,7 @@ def read_count(data: bytes, start: i64, end: i64) -> i64:
 
 def read_seconds(data: bytes, start: i64) -> i64:
     """A well-formed timestamp as whole seconds since 1970."""
-    year = read_count(data, start, start + 4)
+    year = _two_digits(data, start) * 100 + _two_digits(data, start + 2)
     month = _two_digits(data, start + 4)
     if month < 3:  # years counted from March have their leap day last
         year -= 1
@@ -62,7 +77,10 @@ def _after_sign(data: bytes, start: i64) -> i64:
 
 
 def _two_digits(data: bytes, start: i64) -> i64:
-    return read_count(data, start, start + 2)
+    """-1 unless both are."""
+    pair = i64(read_u16_le(data, start))
+    tens, ones = (pair & 0xFF) - 48, (pair >> 8) - 48
+    return tens * 10 + ones if 0 <= tens <= 9 and 0 <= ones <= 9 else i64(-1)
 
 
 def _is_decimal(data: bytes, start: i64, end: i64) -> bool:

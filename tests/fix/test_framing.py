@@ -1,3 +1,6 @@
+import re
+from fractions import Fraction
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -111,3 +114,13 @@ def test_a_flood_ends_the_connection_and_only_that_one(new_rig):
     assert is_in_step(colleague)
     again = rig.log_on("ALPHA1", member.number)
     assert outline(again.drain()) == "2:4"
+
+
+@given(st.integers(1, 99_999), st.integers(-(2**62), 2**62) | st.integers(-2_000_000, 2_000_000))
+def test_numbers_and_prices_are_written_exactly(tag, value):
+    writer = Writer(b"FIX.4.4", b"A", b"B", Clock())
+    writer.number(tag, value)
+    assert writer.take() == b"%d=%d\x01" % (tag, value)
+    writer.millionths(tag, value)
+    written = re.fullmatch(rf"{tag}=(-?(?:0|[1-9]\d*)\.\d\d(?:\d*[1-9])?)\x01", writer.take().decode())
+    assert Fraction(written[1]) == Fraction(value, 10**6)

@@ -6,8 +6,10 @@ The first byte of an input chooses the FIX version. The rest is a type and a bod
 import re
 
 import fix_specs
+from fix_specs.dictionary import MAX_TAG
 from gateway.fix.framing import Framer, LengthRefused
 from gateway.fix.message import Message
+from gateway.fix.shapes import Parser
 from gateway.fix.validation import parse
 from tests.fuzz import session
 from tests.support.fix import Received, frame
@@ -15,6 +17,7 @@ from tests.support.fix import Received, frame
 VERSIONS = ("FIX.4.2", "FIX.4.4", "FIXT.1.1")
 HEADER = "34=2|49=A|52=20300612-10:00:00|56=VENUE|"
 _MESSAGE = Message()
+_PARSERS = {version: Parser(fix_specs.dictionary_for(version)) for version in VERSIONS}
 _PASSWORD_SHOWN = re.compile(rb"\x01(?:554|925)=\**[^*\x01]")
 
 words = session.words
@@ -24,6 +27,17 @@ def corpus():
     lines = [line for script in session.SCRIPTS for line in script if line[0] not in "#!+"]
     texts = [line.replace("|", f"|{HEADER}", 1).replace("NOW", "20300612-10:00:00") for line in lines]
     return [bytes([choice]) + text.encode() for text in texts for choice in range(len(VERSIONS))]
+
+
+def reading(read, sent):
+    """All that a message shows once `read` has loaded it."""
+    message = _MESSAGE
+    if not read(message, sent):
+        return None
+    fields = [(message.tags[at], message.value_at(at)) for at in range(message.count)]
+    firsts = [message.index(tag) for tag, _ in fields if 0 <= tag <= MAX_TAG]
+    fault = message.fault and (message.fault.reason, message.fault.tag, message.fault.text)
+    return message.frame, message.type, message.is_opaque, fault, fields, firsts
 
 
 def run(data):
@@ -36,7 +50,9 @@ def run(data):
         assert framer.next_frame() == sent
     except LengthRefused:
         return None
-    if not parse(_MESSAGE, sent, dictionary):
+    by_shape = reading(_PARSERS[version].parse, sent)
+    assert by_shape == reading(lambda message, data: parse(message, data, dictionary), sent)
+    if by_shape is None:
         return None
     kept, reason = _MESSAGE.frame, _MESSAGE.fault and _MESSAGE.fault.reason
     assert not _PASSWORD_SHOWN.search(kept), kept
