@@ -89,7 +89,7 @@ def _members(view: VenueView, tally: Tally) -> Iterator[Metric]:
     events = [
         ((name, event), count)
         for name, account in accounts.items()
-        for event, count in zip(ORDER_EVENTS, account.order_events, strict=True)
+        for event, count in zip(ORDER_EVENTS, map(int, account.order_events), strict=True)
     ]
     rejects = [((name, code), count) for name, each in accounts.items() for code, count in each.rejections.items()]
     rejected = [((name,), account.rejected()) for name, account in accounts.items()]
@@ -149,5 +149,5 @@ def _fill(family: CounterMetricFamily | GaugeMetricFamily, rows: _Rows | float) 
 
 def _histogram(name: str, meaning: str, durations: Durations) -> Metric:
     bounds = [*(str(microseconds / 1e6) for microseconds in BUCKET_MICROSECONDS), "+Inf"]
-    buckets = list(zip(bounds, accumulate(durations.counts), strict=True))
+    buckets = list(zip(bounds, accumulate(map(int, durations.counts)), strict=True))
     return HistogramMetricFamily(f"wattgate_{name}", meaning, buckets, durations.total_nanoseconds / 1e9)

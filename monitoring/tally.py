@@ -3,6 +3,7 @@
 from collections import deque
 from typing import Final, final
 
+from librt.vecs import vec
 from mypy_extensions import i64
 
 from gateway.journal.records import Step
@@ -13,6 +14,7 @@ ORDER_EVENTS: Final = [  # by kind
     *("triggered", "withheld", "reactivated", "replenished"),
 ]
 BUCKET_MICROSECONDS: Final = [step * 10**power for power in range(5) for step in (10, 25, 50)] + [1_000_000]
+_BOUNDS: Final = vec[i64]([bound * 1000 for bound in BUCKET_MICROSECONDS])
 LATEST: Final = 25  # trades of a contract, and rejects of a member
 MAX_PRICES: Final = 400  # of a contract's chart
 
@@ -20,15 +22,15 @@ MAX_PRICES: Final = 400  # of a contract's chart
 @final
 class Durations:
     def __init__(self) -> None:
-        self.counts = [0] * (len(BUCKET_MICROSECONDS) + 1)  # the last has no bound
+        self.counts = vec[i64]([0] * (len(BUCKET_MICROSECONDS) + 1))  # the last has no bound
         self.total_nanoseconds = 0
 
-    def add(self, nanoseconds: int, times: int) -> None:
-        bucket = 0
-        while bucket < len(BUCKET_MICROSECONDS) and nanoseconds > BUCKET_MICROSECONDS[bucket] * 1000:
+    def add(self, nanoseconds: i64, times: i64) -> None:
+        bucket: i64 = 0
+        while bucket < len(_BOUNDS) and nanoseconds > _BOUNDS[bucket]:
             bucket += 1
         self.counts[bucket] += times
-        self.total_nanoseconds += nanoseconds * times
+        self.total_nanoseconds += int(nanoseconds) * int(times)
 
 
 @final
@@ -62,7 +64,7 @@ class Account:
     """What a member has done since the start."""
 
     def __init__(self) -> None:
-        self.order_events = [0] * len(ORDER_EVENTS)  # by kind
+        self.order_events = vec[i64]([0] * len(ORDER_EVENTS))  # by kind
         self.rejections: dict[str, int] = {}  # by code
         self.latest_rejections: deque[tuple[int, Rejection]] = deque(maxlen=LATEST)  # with their times
 
@@ -108,11 +110,11 @@ class Tally:
                 read_at = steady
                 together += 1
             for event in step.events:
-                if isinstance(event, OrderEvent):
+                if type(event) is OrderEvent:
                     terms = event.terms
                     if not self.sealed or terms.symbol not in self.sealed:
                         self.account(terms.member).order_events[event.kind] += 1
-                elif isinstance(event, Trade):
+                elif type(event) is Trade:
                     self._count_trade(event)
                 elif isinstance(event, Rejection):
                     self._count_rejection(step.time, event)
@@ -139,7 +141,7 @@ class Tally:
         tape.trades += 1
         tape.lots += trade.quantity
 
-    def _count_fills(self, trade: Trade, change: int) -> None:
+    def _count_fills(self, trade: Trade, change: i64) -> None:
         for side in (trade.buyer, trade.seller):
             if side.order_id and side.terms.symbol.partition("/")[0] == trade.symbol:  # a spread's fill counts once
                 self.account(side.terms.member).order_events[TRADED] += change

@@ -68,9 +68,12 @@ class ClaimReader:
     def __init__(self) -> None:
         self.unstated = Claim()
         self._claims: dict[bytes, Claim] = {}
+        self._latest = Claim()
 
     def read(self, message: Message) -> Claim:
         fields = _mifir_fields(message)
+        if fields == self._latest.echo:  # spares hashing them
+            return self._latest
         claim = self._claims.get(fields)
         if claim is None:
             if len(fields) > MAX_BYTES:
@@ -78,14 +81,16 @@ class ClaimReader:
             if len(self._claims) >= _MAX_REMEMBERED:
                 self._claims.clear()
             claim = self._claims[fields] = _read_claim(message, fields)
+        self._latest = claim
         return claim
 
 
 def _mifir_fields(message: Message) -> bytes:
     fields = b""
     start: i64 = 0
+    found = message.tags
     for index in range(1, message.count):
-        tag = message.tags[index]
+        tag = found[index]
         if tag < len(_IS_MIFIR) and _IS_MIFIR[tag]:
             start = start or message.ends[index - 1] + 1
         elif start:

@@ -36,7 +36,7 @@ class OrderEntry(Service):
         floor.venue.submit(request, trader)
         happened = floor.exchange.take_events()
         answer = happened[0]
-        if isinstance(answer, OrderEvent):
+        if type(answer) is OrderEvent:
             desk.reporter.report(answer, request.route)
             if request.kind == events.CANCEL and session.link is not None:
                 session.link.flood_count -= 1  # pulling orders is never a flood

@@ -56,13 +56,14 @@ _INSTRUCTION_TAGS: Final = vec[i64](
 )
 
 _LARGEST_WHOLE: Final = 999_999_999_999
+_POWERS_OF_TEN: Final = vec[i64]([10**power for power in range(DECIMALS + 1)])
 _TOO_LARGE: Final = 1 << 61
 _TOO_FINE: Final = _TOO_LARGE + 1
 _LAST_SECOND: Final = 1 << 33  # as nanoseconds, this still fits 64 bits
 
 
 def read_request(message: Message, kind: i64, dictionary: Dictionary, claims: ClaimReader) -> Request:
-    request = Request(kind, message.text(tags.CL_ORD_ID), message.text(tags.SYMBOL), claims.unstated)
+    request = Request(kind, message.text(tags.CL_ORD_ID), message.name(tags.SYMBOL), claims.unstated)
     if kind != events.NEW:
         request.target_client_id = message.text(tags.ORIG_CL_ORD_ID)
         request.target_order_id = max(message.number(tags.ORDER_ID), 0)
@@ -188,8 +189,8 @@ def _choice(message: Message, tag: i64, meanings: dict[bytes, str]) -> str:
 
 
 def _read_terms(message: Message, request: Request, order_type: OrderType) -> None:
-    request.account = message.text(tags.ACCOUNT)
-    request.currency = message.text(tags.CURRENCY)
+    request.account = message.name(tags.ACCOUNT)
+    request.currency = message.name(tags.CURRENCY)
     if order_type.has_limit:
         request.price = read_price(message, tags.PRICE, "a limit order needs a Price (44)")
     elif message.has(tags.PRICE) and _millionths(message, tags.PRICE):
@@ -250,6 +251,5 @@ def _millionths_at(message: Message, index: i64) -> i64:
             decimals += 1
         elif digit:
             return _TOO_FINE
-    for _ in range(max(decimals, 0), DECIMALS):
-        value *= 10
+    value *= _POWERS_OF_TEN[DECIMALS - max(decimals, 0)]
     return -value if is_negative else value

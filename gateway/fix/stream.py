@@ -13,6 +13,7 @@ from gateway.fix.writer import Fields, Writer
 
 # Across a reset, in one step. A user who never logs on would otherwise take ever more along, day after day.
 MAX_CARRIED_OVER: Final = 100_000
+_KEPT_BUFFER: Final = 16 << 10  # a larger one is given back after the first batch that does not need it
 
 
 @final
@@ -71,6 +72,7 @@ class Stream:
         self._outbound = outbound
         self._link: Link | None = None
         self._frames = BytesWriter()
+        self._has_grown = False
         self._fleeting: list[int] = []  # where in `_frames` each stretch of fleeting ones starts and ends
         self._first: i64 = 1
         self._is_changed = False
@@ -138,7 +140,10 @@ class Stream:
         self._outbound.add_run(run)
         if frames and self._link is not None:
             self._outbound.deliver(self._link, frames)
-        self._frames = BytesWriter()
+        if self._has_grown and len(frames) <= _KEPT_BUFFER:
+            self._frames = BytesWriter()
+        self._has_grown = len(frames) > _KEPT_BUFFER
+        self._frames.truncate(0)
         self._first = self.next_out
         self._is_changed = False
 

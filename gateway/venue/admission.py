@@ -12,7 +12,7 @@ from gateway.venue.listing import Listing
 from gateway.venue.order import Order, Trader
 from gateway.venue.refusal import Refusal
 from gateway.venue.register import Register
-from gateway.venue.requests import Claim, Request
+from gateway.venue.requests import Claim, Precedent, Request
 from gateway.venue.settings import User
 from gateway.venue.short_codes import restate
 
@@ -119,13 +119,12 @@ def settle_terms(request: Request, trader: Trader, listing: Listing, before: Ter
     if before is not None or listing.dark_from:
         return _new_terms(request, trader, listing, before)
     latest = claim.bids if request.buys else claim.offers
-    if claim.grounds is trader.firm.short_codes and listing.symbol in latest:
-        earlier, terms = latest[listing.symbol]
-        if request.has_terms_of(earlier):
-            return terms
+    precedent = latest.get(listing.symbol) if claim.grounds is trader.firm.short_codes else None
+    if precedent is not None and precedent.fits(request):
+        return precedent.terms
     terms = _new_terms(request, trader, listing, None)
     if len(latest) < _MAX_REMEMBERED_TERMS:
-        latest[listing.symbol] = (request, terms)
+        latest[listing.symbol] = Precedent(request, terms)
     return terms
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from datetime import date
 from typing import final
 
-from mypy_extensions import i64
+from mypy_extensions import i64, mypyc_attr
 
 from gateway.venue.events import PLAIN, Attribution, Party, Terms
 from gateway.venue.refusal import Refusal
@@ -31,12 +31,13 @@ class Claim:
         self.attribution: Attribution | None = None
         self.unmapped = ""
         self.grounds: object = None
-        # And so are the terms of the latest order in each contract, with the request that they came from.
-        self.bids: dict[str, tuple[Request, Terms]] = {}
-        self.offers: dict[str, tuple[Request, Terms]] = {}
+        # And so are the terms of the latest order in each contract.
+        self.bids: dict[str, Precedent] = {}
+        self.offers: dict[str, Precedent] = {}
 
 
 @final
+@mypyc_attr(acyclic=True, free_list_len=1)
 class Request:
     def __init__(self, kind: i64, client_order_id: str, symbol: str, claim: Claim) -> None:
         self.kind = kind
@@ -62,13 +63,27 @@ class Request:
         self.first_sent: i64 = 0  # nanoseconds; set if the member may have sent the request before
         self.refusal: Refusal | None = None  # it could not be read as anything that the venue does
 
-    def has_terms_of(self, other: Request) -> bool:
-        """Of one with the same claim, contract and side."""
+
+@final
+class Precedent:
+    """Terms, and what the request that they came from had stated."""
+
+    def __init__(self, request: Request, terms: Terms) -> None:
+        self.terms = terms
+        self._account = request.account
+        self._validity = request.validity
+        self._expire_date = request.expire_date
+        self._cancel_on_disconnect = request.cancel_on_disconnect
+        self._route = request.route
+        self._instructions = request.instructions
+
+    def fits(self, request: Request) -> bool:
+        """One with the same claim, contract and side."""
         return (
-            self.account == other.account
-            and self.validity == other.validity
-            and self.expire_date is other.expire_date
-            and self.cancel_on_disconnect == other.cancel_on_disconnect
-            and self.route == other.route
-            and self.instructions is other.instructions
+            self._account == request.account
+            and self._validity == request.validity
+            and self._cancel_on_disconnect == request.cancel_on_disconnect
+            and self._route == request.route
+            and (self._expire_date is request.expire_date or self._expire_date == request.expire_date)
+            and (self._instructions is request.instructions or self._instructions == request.instructions)
         )

@@ -60,7 +60,7 @@ class SpentIds:
 
     def finish(self, order_id: i64, status: i64, quantity: i64, filled: i64, turnover: i64) -> None:
         if filled:
-            self._figures.extend((quantity, filled, turnover))
+            self._figures.fromlist([quantity, filled, turnover])
             status += len(self._figures) * _STATUSES
         else:
             status -= quantity * _STATUSES  # the only figure that it has needs no room of its own
@@ -126,7 +126,7 @@ def _mix(value: u64) -> u64:
 
 def _fingerprint(text: str) -> i64:
     """Negative, so that it is no order id. Snapshots hold it, so it must never change."""
-    value = u64(len(text))
+    value = _mix(u64(len(text)))
     for index in range(i64(len(text))):
-        value = _mix(_mix(value) ^ u64(ord(text[index])))
-    return -i64(value >> 1) - 1
+        value = _mix(value ^ u64(ord(text[index])))
+    return -i64(_mix(value) >> 1) - 1
