@@ -3,22 +3,23 @@
 import os
 import struct
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
-from zlib import crc32
+from typing import BinaryIO, Final, NamedTuple
+
+from zlib_ng.zlib_ng import crc32  # the same sum as zlib's, in a tenth of the time
 
 from gateway.errors import UserError
 from gateway.journal.store import Damage
 
 VERSION = 1
-RECORD_MARK = b"\xf7WGR"
+RECORD_MARK: Final = b"\xf7WGR"
 
-_FILE_HEADER = struct.Struct("<12sI")  # kind, version
-_RECORD_FIELDS = struct.Struct("<4sQII")  # mark, number, payload length, payload checksum
-_CHECKSUM = struct.Struct("<I")  # follows each of them
-_unpack_record_header = struct.Struct(_RECORD_FIELDS.format + "I").unpack
+_FILE_HEADER: Final = struct.Struct("<12sI")  # kind, version
+_RECORD_FIELDS: Final = struct.Struct("<4sQII")  # mark, number, payload length, payload checksum
+_CHECKSUM: Final = struct.Struct("<I")  # follows each of them
+_unpack_record_header: Final = struct.Struct(_RECORD_FIELDS.format + "I").unpack
 
-FILE_HEADER_SIZE = _FILE_HEADER.size + _CHECKSUM.size
-RECORD_HEADER_SIZE = _RECORD_FIELDS.size + _CHECKSUM.size
+FILE_HEADER_SIZE: Final = _FILE_HEADER.size + _CHECKSUM.size
+RECORD_HEADER_SIZE: Final = _RECORD_FIELDS.size + _CHECKSUM.size
 
 
 class RecordHeader(NamedTuple):

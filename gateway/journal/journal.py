@@ -5,13 +5,14 @@ import os
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, final
 
 from gateway.errors import UserError
 from gateway.fix.records import Resend, Run
 from gateway.journal.file_store import FileStore
+from gateway.journal.packing import Packer
 from gateway.journal.private import Private, PrivateFiles
-from gateway.journal.records import Batch, encode_batch
+from gateway.journal.records import Batch
 from gateway.journal.recovery import Recovered, recover
 from gateway.journal.segment_writer import SegmentWriter
 from gateway.journal.snapshot_job import SnapshotJob
@@ -22,6 +23,7 @@ CHECKED_BYTES = 256 << 20  # at each start, even where a snapshot covers them; `
 MOVED_NOTE = "journal-is-in-postgresql"
 
 
+@final
 class Journal:
     """One batch at a time is on its way. After a failure nobody knows whether it is stored, so nothing more is."""
 
@@ -42,13 +44,14 @@ class Journal:
         self._release = release
         self._store = store
         self._writer = writer
+        self._packer = Packer()
         self.sent_index = self.opening_state.sent
         self._last_position, self._last_record = self.position, b""
         self._failure: UserError | None = None
 
     def append(self, batch: Batch) -> None:
         self.sent_index.link(batch.runs)
-        record = encode_batch(batch)
+        record = self._packer.pack(batch)
         self._check()
         try:
             self._last_position, self._last_record = self._writer.append(record), record

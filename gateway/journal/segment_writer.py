@@ -4,7 +4,9 @@ import logging
 import os
 import time
 from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import suppress
 from pathlib import Path
+from typing import Final, final
 
 from gateway.errors import UserError
 from gateway.journal import file_format
@@ -13,9 +15,10 @@ from gateway.journal.segment_reader import KIND, End, SegmentReader, position_of
 
 log = logging.getLogger(__name__)
 
-_CHUNK = 1 << 20
+_CHUNK: Final = 1 << 20
 
 
+@final
 class SegmentWriter:
     """Carries on where the reader's scan ended. After an error it must not be used again."""
 
@@ -27,7 +30,7 @@ class SegmentWriter:
         self._allocator = ThreadPoolExecutor(1, "segments")
         self._spare: Future[Path | None] | None = None
         self._descriptor = -1
-        self._is_dirty = False
+        self._is_dirty = self._is_closed = False
         try:
             if self._segment:
                 self._resume(reader.end)
@@ -77,6 +80,7 @@ class SegmentWriter:
         """The lock on the folder needs no renewing."""
 
     def close(self) -> None:
+        self._is_closed = True
         self._allocator.shutdown()
         if self._descriptor >= 0:
             os.close(self._descriptor)
@@ -98,6 +102,7 @@ class SegmentWriter:
             _store_again(self._reader.path(segment), start, stop)
         if self._syncs:
             file_format.sync_path(self._reader.folder)
+        self._allocator.submit(self._read_ahead, self.path, self._offset)
 
     def _write(self, payload: bytes) -> None:
         header, self._is_dirty = file_format.record_header(self._number, payload), True
@@ -121,6 +126,15 @@ class SegmentWriter:
         self._descriptor = os.open(path, os.O_RDWR)
         self._segment += 1
         self._offset = FILE_HEADER_SIZE
+        self._allocator.submit(self._read_ahead, path, self._offset)
+
+    def _read_ahead(self, path: Path, start: int) -> None:
+        """Fills the system's cache from another core. To find a fresh page can take longer than its orders did."""
+        chunk = bytearray(_CHUNK)
+        with suppress(OSError), path.open("rb", buffering=0) as file:
+            file.seek(start)
+            while not self._is_closed and file.readinto(chunk):
+                pass
 
     def _allocate_ahead(self) -> Path | None:
         try:

@@ -33,9 +33,9 @@ class _AtOnce:
     def __init__(self, *_):
         pass
 
-    def submit(self, work):
+    def submit(self, work, *arguments):
         future = Future()
-        future.set_result(work())
+        future.set_result(work(*arguments))
         return future
 
     def shutdown(self):
