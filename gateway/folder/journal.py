@@ -21,7 +21,7 @@ _millionths_of_megabytes = values.scaled(6, "0.0625", 65_536)
 class JournalOptions:
     durability: Literal["disk", "os"] = "disk"
     segment_bytes: int = 64 << 20
-    snapshot_bytes: int = 64 << 20  # of journal between snapshots
+    snapshot_bytes: int = 256 << 20  # of journal between snapshots
     url: str = field(default="", repr=False)  # of PostgreSQL; empty: files
     partition: int = 0
 

@@ -3,13 +3,16 @@
 import os
 import re
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
+from typing import BinaryIO
 
 from gateway.journal import file_format
 from gateway.journal.segment_reader import SegmentReader, place_of
 from gateway.journal.store import KEPT_SNAPSHOTS, START, Location
 
 _KIND = b"wattgate-snp"
+_PIECE = 1 << 20
 _NAME = re.compile(r"[0-9a-f]{16}\.snapshot")
 
 
@@ -18,6 +21,7 @@ class FileStore:
         self.location = location
         self.segments = SegmentReader(location.data)
         self._snapshots = location.data / "snapshots"
+        self._spare = self._snapshots / "spare"
 
     def place(self, position: int = START) -> str:
         return str(self.segments.folder) if position == START else self.segments.place(position)
@@ -53,9 +57,11 @@ class FileStore:
             return
         with file:
             file_format.check_file_header(file, path, _KIND)
-            size, expected = os.fstat(file.fileno()).st_size, 1
-            while (offset := file.tell()) < size:
-                record = file_format.read_record(file, size)
+            opened, expected = os.fstat(file.fileno()), 1
+            while (offset := file.tell()) < opened.st_size:
+                record = file_format.read_record(file, opened.st_size)
+                if not path.exists() and os.fstat(file.fileno()).st_mtime_ns != opened.st_mtime_ns:
+                    return  # it has been retired meanwhile, and is being written over
                 if record is None or record[0] != expected:
                     raise file_format.damage(path, offset, "a record is missing or fails its checksum")
                 yield record[1]
@@ -67,19 +73,22 @@ class FileStore:
         for stale in self._snapshots.glob("*.partial"):
             stale.unlink(missing_ok=True)
         partial = self._snapshots / f"{os.getpid()}.partial"
+        with suppress(FileNotFoundError):
+            self._spare.rename(partial)
         try:
-            with open(partial, "wb", opener=lambda name, flags: os.open(name, flags, 0o600)) as file:
+            with os.fdopen(os.open(partial, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
                 file.write(file_format.file_header(_KIND))
                 for number, part in enumerate(parts, 1):
-                    file.write(file_format.record_header(number, part) + part)
-                file.flush()
+                    file.write(file_format.record_header(number, part))
+                    _write_gently(file, part)
+                file.truncate()
                 os.fsync(file.fileno())
             partial.rename(self._snapshot_path(position))
         finally:
             partial.unlink(missing_ok=True)
         file_format.sync_path(self._snapshots)
         for old in self.snapshots()[KEPT_SNAPSHOTS:]:
-            self._snapshot_path(old).unlink()
+            self._retire(self._snapshot_path(old))
 
     def close(self) -> None:
         pass
@@ -87,8 +96,26 @@ class FileStore:
     def _snapshot_path(self, position: int) -> Path:
         return self._snapshots / f"{position:016x}.snapshot"
 
+    def _retire(self, path: Path) -> None:
+        """The next one is written over it, since to free a large file can hold up the whole disk."""
+        if path.stat().st_nlink == 1:
+            path.replace(self._spare)
+        else:
+            path.unlink()  # a backup shares its bytes
+
     def _secure_records(self, position: int) -> None:
         """A snapshot must not outlive the records that it rests on, even where the venue does not sync them."""
-        for segment in range(1, place_of(position)[0] + 1):
+        secured = max((earlier for earlier in self.snapshots() if earlier < position), default=START)
+        for segment in range(1 if secured == START else place_of(secured)[0], place_of(position)[0] + 1):
             file_format.sync_path(self.segments.path(segment))
         file_format.sync_path(self.segments.folder)
+
+
+def _write_gently(file: BinaryIO, data: bytes) -> None:
+    """Syncs piece by piece, so that no commit of the venue waits behind a large write."""
+    for start in range(0, len(data), _PIECE):
+        before = file.tell()
+        file.write(data[start : start + _PIECE])
+        if file.tell() // _PIECE > before // _PIECE:
+            file.flush()
+            os.fsync(file.fileno())

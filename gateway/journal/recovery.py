@@ -23,11 +23,17 @@ class Recovered(NamedTuple):
 def recover(store: Store, until: int | None = None) -> Recovered:
     """Stops after the record at `until`."""
     with without_collector():
-        state, applied = newest_snapshot(store, until), 0
-        for position, record in records_between(store, state.position, until):
-            apply(state, store, position, record)
-            applied += len(record)
-    return Recovered(state, applied)
+        state = newest_snapshot(store, until)
+        return Recovered(state, catch_up(state, store, until))
+
+
+def catch_up(state: State, store: Store, until: int | None) -> int:
+    """Returns the bytes applied."""
+    applied = 0
+    for position, record in records_between(store, state.position, until):
+        apply(state, store, position, record)
+        applied += len(record)
+    return applied
 
 
 def records_between(store: Store, after: int, until: int | None) -> Iterator[tuple[int, bytes]]:

@@ -1,41 +1,20 @@
-"""Takes snapshots beside the venue, so that trading never waits for one.
+"""Decides when a snapshot is due, and has a sidecar take it from the journal, so that trading never waits for one.
 
-A fork of the process holds the state still. It only encodes, and hands the parts to a thread here that stores them.
-So it needs none of the locks that other threads held at the fork, and cannot outlive the venue to touch its journal.
-Should it stick all the same, an alarm ends it.
+A fork could read the live state, but it stops the venue for as long as its page tables take to copy.
 """
 
-import ctypes
-import gc
 import logging
-import os
-import signal
 import socket
-import warnings
-from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
-from contextlib import closing, suppress
-from pathlib import Path
-from typing import NoReturn
+import subprocess
+import time
+from contextlib import suppress
 
-from gateway.errors import UserError
-from gateway.journal.recovery import discard, recover
-from gateway.journal.snapshots import snapshot_parts
-from gateway.journal.state import State
-from gateway.journal.store import Location, open_store
+from gateway import sidecar
+from gateway.journal.store import Location
 
 log = logging.getLogger(__name__)
 
-_LENGTH_BYTES = 8  # before each part; a length of 0 ends them
-_PART_SECONDS = 300  # the most that the fork may spend on one
-
-
-def take_snapshot(data: Path, position: int, url: str = "", partition: int = 0) -> None:
-    """From the journal alone, and at once."""
-    with closing(open_store(Location(data, url, partition))) as store:
-        state = recover(store, until=position).state
-        store.write_snapshot(state.position, snapshot_parts(state))
-        discard(state)
+KEPT_SECONDS = 60.0  # while the next may follow soon, the sidecar keeps its state, and need not read it again
 
 
 class SnapshotJob:
@@ -44,101 +23,59 @@ class SnapshotJob:
         self.failures = 0
         self._location = location
         self._every_bytes = self._threshold = every_bytes
-        self._thread = ThreadPoolExecutor(1, "snapshots")
-        self._running: tuple[int, Future[int]] | None = None  # the fork, and the snapshot's size
+        self._process: subprocess.Popen[bytes] | None = None
+        self._line: socket.socket | None = None  # None: the sidecar is gone, or on its way
+        self._is_busy = False
+        self._idle_since = 0.0
 
-    def is_due(self) -> bool:
-        """Also notes how the last one ended."""
-        if self._running is not None and self._running[1].done():
-            try:
-                # Larger states are saved less often, so that the total cost stays in step with the journal's size.
-                self._threshold = max(self._every_bytes, self._running[1].result())
-            except Exception as error:  # whatever it is, trading needs no snapshot
-                self._note_failure(error)
-            self._end_fork()
-        return self._running is None and self.pending_bytes >= self._threshold
-
-    def start(self, state: State) -> None:
-        """The state must be exactly that of its position."""
-        self.pending_bytes = 0
-        try:
-            ours, theirs = socket.socketpair()
-            with theirs, warnings.catch_warnings(action="ignore", category=DeprecationWarning):  # of threads
-                if not (fork := os.fork()):
-                    _encode_and_exit(state, theirs)
-        except OSError as error:
-            self._note_failure(error)
-            return
-        try:
-            self._running = fork, self._thread.submit(self._store, state.position, ours)
-        except RuntimeError as error:  # no thread can be started
-            ours.close()
-            _end(fork)
-            self._note_failure(error)
+    def attend(self, position: int) -> None:
+        """The position is that of the last durable record. It never waits."""
+        if self._line is not None and self._is_busy:
+            self._look_for_answer(self._line)
+        elif self._line is None and self._process is not None:
+            self._process = self._process if self._process.poll() is None else None
+        elif self.pending_bytes >= self._threshold:
+            self._ask(position)
+        elif time.monotonic() - self._idle_since > KEPT_SECONDS:
+            self._dismiss()
 
     def close(self) -> None:
-        self._end_fork()
-        self._thread.shutdown()
+        self._dismiss()
+        if self._process is not None:
+            self._process.wait()
 
-    def _store(self, position: int, source: socket.socket) -> int:
-        with source, closing(open_store(self._location)) as store:
-            store.write_snapshot(position, _received_parts(source))
-            _give_back_memory()
-            return store.snapshot_bytes(position)
+    def _ask(self, position: int) -> None:
+        self.pending_bytes = 0
+        try:
+            if self._line is None:
+                self._process, self._line = sidecar.start("gateway.journal.snapshot_taker")
+            self._line.sendall(sidecar.framed((self._location, position)))
+            self._is_busy = True
+        except OSError as error:
+            self._fail(error.strerror or type(error).__name__)
 
-    def _end_fork(self) -> None:
-        if self._running is not None:
-            fork, self._running = self._running[0], None
-            _end(fork)
+    def _look_for_answer(self, line: socket.socket) -> None:
+        try:
+            with suppress(ConnectionError):
+                line.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
+            answer: int | str = sidecar.receive(line)
+        except BlockingIOError:
+            return
+        except EOFError:
+            answer = "its process ended early, perhaps for lack of memory"
+        self._is_busy, self._idle_since = False, time.monotonic()
+        if isinstance(answer, str):
+            self._fail(answer)
+        else:  # Larger states are saved less often, so that the total cost stays in step with the journal's size.
+            self._threshold = max(self._every_bytes, answer)
 
-    def _note_failure(self, error: Exception) -> None:
+    def _fail(self, cause: str) -> None:
         self.failures += 1
-        cause = str(error) or type(error).__name__
+        self._dismiss()
         log.error("A snapshot failed (%s). Nothing is lost, but the next start will take longer.", cause)
 
-
-def _give_back_memory() -> None:
-    """glibc would keep what the parts took, and the tables that have since grown. Other libraries lack the call."""
-    with suppress(AttributeError, OSError):
-        ctypes.CDLL(None).malloc_trim(0)
-
-
-def _end(fork: int) -> None:
-    with suppress(ProcessLookupError, ChildProcessError):
-        os.kill(fork, signal.SIGKILL)
-        os.waitpid(fork, 0)
-
-
-def _encode_and_exit(state: State, sink: socket.socket) -> NoReturn:
-    try:
-        gc.disable()
-        signal.set_wakeup_fd(-1)
-        signal.signal(signal.SIGALRM, signal.SIG_DFL)
-        signal.alarm(_PART_SECONDS)
-        # Or the members' connections and the journal's lock would stay open for as long as this takes.
-        os.closerange(0, sink.fileno())
-        os.closerange(sink.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
-        os.nice(5)
-        with suppress(OSError):  # where memory runs out, Linux is to end the fork and not the venue
-            Path("/proc/self/oom_score_adj").write_bytes(b"1000")
-        for part in snapshot_parts(state):
-            signal.alarm(_PART_SECONDS)
-            sink.sendall(len(part).to_bytes(_LENGTH_BYTES) + part)
-        sink.sendall(bytes(_LENGTH_BYTES))
-    finally:
-        os._exit(0)
-
-
-def _received_parts(source: socket.socket) -> Iterator[bytes]:
-    while size := int.from_bytes(_receive(source, _LENGTH_BYTES)):
-        yield _receive(source, size)
-
-
-def _receive(source: socket.socket, size: int) -> bytes:
-    """In one call if it can be, since each must win the interpreter back from the venue."""
-    data = b""
-    while len(data) < size:
-        if not (more := source.recv(size - len(data), socket.MSG_WAITALL)):
-            raise UserError("its process ended early, perhaps for lack of memory")
-        data += more
-    return data
+    def _dismiss(self) -> None:
+        if self._line is not None and self._process is not None:
+            self._line.close()
+            self._process.kill()
+        self._line, self._is_busy = None, False

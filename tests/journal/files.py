@@ -13,7 +13,7 @@ from gateway.journal import recovery
 from gateway.journal.file_store import FileStore
 from gateway.journal.journal import open_files
 from gateway.journal.reading import location_of, own_journal
-from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.snapshot_taker import take_snapshot
 from gateway.journal.store import START, Location
 from gateway.replay import Replay
 from tests.support.fix import order

@@ -3,24 +3,22 @@
 import os
 import pickle
 import re
-import select
-import threading
+import signal
 from contextlib import closing
 from datetime import date, timedelta
-from unittest.mock import Mock
+from pathlib import Path
 
 import pytest
 
 from gateway.errors import UserError
 from gateway.journal import snapshot_job
 from gateway.journal.reading import START
-from gateway.journal.snapshots import snapshot_parts
 from gateway.journal.store import open_store
 from tests.journal.files import SmallRig, names, rest_orders, resting
 from tests.simulation.poison import POISON, poisoned
 from tests.support.fix import order
 from tests.support.folders import PASSWORD
-from tests.support.live import PATIENCE, wait_for
+from tests.support.live import wait_for
 
 DAY = 86_400
 
@@ -115,41 +113,69 @@ def test_snapshots_are_taken_by_another_process_while_trading_goes_on(either):
     assert resting(either) == names(range(6))
 
 
-def test_a_failed_snapshot_is_logged_and_harms_nothing(either, monkeypatch, caplog):
-    def run_out_of_memory(state):
-        yield next(snapshot_parts(state))
-        raise MemoryError
+def ask_for_snapshot(rig):
+    rig.engine.journal.snapshots.pending_bytes = 1 << 60
+    wait_for(lambda: rig.engine.attend() or not rig.engine.journal.snapshots.pending_bytes)
 
-    monkeypatch.setattr(snapshot_job, "snapshot_parts", run_out_of_memory)
-    alpha, job = either.log_on("ALPHA1"), either.engine.journal.snapshots
-    job.pending_bytes = 1 << 60
-    wait_for(lambda: either.engine.attend() or job.failures)
+
+def take_snapshot_beside(rig):
+    ask_for_snapshot(rig)
+    wait_for(lambda: rig.engine.attend() or snapshots(rig)[:1] == [rig.engine.journal.position])
+
+
+def takers():
+    children = [each for task in Path("/proc/self/task").iterdir() for each in (task / "children").read_text().split()]
+    return [int(each) for each in children if b"snapshot_taker" in Path(f"/proc/{each}/cmdline").read_bytes()]
+
+
+def test_one_process_takes_snapshot_after_snapshot_and_leaves_when_idle(either, monkeypatch):
+    alpha, seen = either.log_on("ALPHA1"), set()
+    for number in range(3):
+        rest_orders(alpha, range(10 * number, 10 * number + 10))
+        take_snapshot_beside(either)
+        seen.update(takers())
+    assert len(seen) == 1
+    monkeypatch.setattr(snapshot_job, "KEPT_SECONDS", 0)
+    wait_for(lambda: either.engine.attend() or not Path(f"/proc/{min(seen)}").exists())
+    either.restart()
+    assert resting(either) == names(range(30))
+    assert "The journal is whole" in either.command("verify")
+
+
+def test_a_snapshot_whose_process_is_killed_harms_nothing(either, caplog):
+    alpha = either.log_on("ALPHA1")
+    ask_for_snapshot(either)
+    os.kill(*wait_for(takers), signal.SIGKILL)
+    wait_for(lambda: either.engine.attend() or either.engine.journal.snapshots.failures)
     assert "A snapshot failed (its process ended early" in caplog.text
-    assert snapshots(either) == []
     rest_orders(alpha, [0])
+    take_snapshot_beside(either)
 
 
-def test_a_fork_that_sticks_holds_nothing_of_the_venue_and_ends_by_itself(on_files, monkeypatch):
-    held = threading.Lock()  # as by a thread that the fork does not have
-    monkeypatch.setattr(snapshot_job, "snapshot_parts", lambda _: held.acquire() and held.acquire())
-    monkeypatch.setattr(snapshot_job, "_PART_SECONDS", 2)
-    far_end, connection = os.pipe()
-    job = on_files.engine.journal.snapshots
-    job.pending_bytes = 1 << 60
-    on_files.engine.attend()
-    os.close(connection)
-    assert select.select([far_end], [], [], PATIENCE)[0]
-    assert (job.is_due(), job.failures) == (False, 0)  # so it was not the fork's end that closed it
-    os.close(far_end)
-    wait_for(lambda: on_files.engine.attend() or job.failures)
+def test_a_snapshot_that_cannot_be_stored_names_the_cause(on_files, caplog):
+    (on_files.data / "snapshots").write_text("in the way")
+    ask_for_snapshot(on_files)
+    wait_for(lambda: on_files.engine.attend() or on_files.engine.journal.snapshots.failures)
+    assert re.search("A snapshot failed .*snapshots", caplog.text)
+    rest_orders(on_files.log_on("ALPHA1"), [0])
 
 
-def test_any_error_in_storing_a_snapshot_leaves_the_venue_running(on_files, monkeypatch, caplog):
-    monkeypatch.setattr(snapshot_job, "open_store", Mock(side_effect=MemoryError))
-    job = on_files.engine.journal.snapshots
-    job.pending_bytes = 1 << 60
-    wait_for(lambda: on_files.engine.attend() or job.failures)
-    assert "A snapshot failed (MemoryError)" in caplog.text
+def test_an_old_snapshots_file_is_used_again_unless_a_backup_shares_it(on_files, tmp_path):
+    with closing(open_store(on_files.reader.location)) as store:
+        first = on_files.engine.journal.position
+        store.write_snapshot(first, [b"backed up"])
+        (backup := tmp_path / "backup").hardlink_to(store.snapshot_place(first))
+        backed_up = backup.read_bytes()
+        store.write_snapshot(first + 1, [b"a" * 100_000] * 3)
+        os.utime(store.snapshot_place(first + 1), (0, 0))
+        inode, slow_reader = Path(store.snapshot_place(first + 1)).stat().st_ino, store.read_snapshot(first + 1)
+        next(slow_reader)
+        for later in (2, 3, 4):
+            store.write_snapshot(first + later, [b"b" * 100_000] * 2)
+        assert Path(store.snapshot_place(first + 4)).stat().st_ino == inode
+        assert list(store.read_snapshot(first + 4)) == [b"b" * 100_000] * 2
+        assert list(slow_reader) == []
+        assert backup.read_bytes() == backed_up
 
 
 def test_private_files_outlive_the_process(either):

@@ -8,7 +8,7 @@ from decimal import Decimal
 import pytest
 
 from gateway.journal.segment_reader import SegmentReader
-from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.snapshot_taker import take_snapshot
 from tests.matching.naive import NaiveBook, NaiveOrder
 from tests.support.fix import SYMBOL, cancel, order, replace
 from tests.support.folders import OTHER_SYMBOL, USERS

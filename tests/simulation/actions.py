@@ -187,11 +187,15 @@ def stop_cleanly(world):
 
 @action(1.5)
 def snapshot(world):
-    """Of the live state, as the server takes it. It must equal what was recovered before it, and what is after."""
+    """Of the recovered state, as the server takes it. That must equal the live one, before it and after."""
     live = world.engine.state()
     compare_with_recovery(world, live, "the journal")
     with suppress(OSError):  # its failure does not stop the venue
-        world.store.write_snapshot(live.position, snapshot_parts(live))
+        recovered = recover(world.store).state
+        try:
+            world.store.write_snapshot(recovered.position, snapshot_parts(recovered))
+        finally:
+            discard(recovered)
         compare_with_recovery(world, live, "a snapshot")
         world.met["snapshot"] += 1
 

@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.snapshot_taker import take_snapshot
 from gateway.venue import events
 from gateway.venue.events import OrderEvent, Trade
 from gateway.venue.restore import resting_orders

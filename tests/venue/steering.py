@@ -1,6 +1,6 @@
 """What an operator does to a rig."""
 
-from gateway.journal.snapshot_job import take_snapshot
+from gateway.journal.snapshot_taker import take_snapshot
 from gateway.venue.events import OrderEvent, Trade
 from gateway.venue.supervision.commands import Bust
 

@@ -13,7 +13,7 @@ from gateway.server.console.archive import Question
 from gateway.server.console.index import ORDER, TRADE, Index
 from gateway.server.console.search import Search
 from gateway.server.console.shown import Row
-from gateway.server.worker import Requests, give_way
+from gateway.sidecar import Requests, give_way
 from monitoring.logs import log_to_stderr
 
 AUDIT_PAGE: Final = 100

@@ -22,7 +22,7 @@ from gateway.server.bookmark import Bookmark
 from gateway.server.mqtt import topics
 from gateway.server.mqtt.feed import MAX_WAITING_ALERTS, News, Progress, Setup
 from gateway.server.mqtt.topics import Publication
-from gateway.server.worker import Requests, give_way
+from gateway.sidecar import Requests, give_way
 from monitoring.logs import log_to_stderr
 
 log = logging.getLogger("gateway.server.mqtt")
