@@ -8,7 +8,9 @@ import time
 import traceback
 from collections.abc import Callable, Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Final, final
+
+from mypy_extensions import mypyc_attr
 
 from gateway.core import Core, InputFailed
 from gateway.errors import UserError
@@ -25,16 +27,17 @@ from gateway.journal.journal import Journal
 from gateway.journal.records import Batch
 from gateway.journal.state import State
 from gateway.venue.commands import Command
+from gateway.venue.department import NEVER
 from gateway.venue.events import DayStarted, Event, Trade
 from gateway.venue.refusal import Refusal
 from gateway.venue.settings import Settings
 
 log = logging.getLogger(__name__)
 
-MAX_FAILURES_PER_CONNECTION = 3
-MAX_STEPS_AHEAD = 10_000  # of a batch that is still committing; then the venue waits for it
-_NEVER = 1 << 62
+MAX_FAILURES_PER_CONNECTION: Final = 3
+MAX_STEPS_AHEAD: Final = 10_000  # of a batch that is still committing; then the venue waits for it
 
+Delivery = tuple[Link, list[bytes | Resend], bool]  # what a connection may be sent, and whether it then closes
 Now = Callable[[], tuple[int, int]]  # UTC and a steady clock, in nanoseconds
 Observer = Callable[[Batch, int, int, int], None]  # a durable batch, its position, and when storing began and ended
 
@@ -43,20 +46,18 @@ def system_time() -> tuple[int, int]:
     return time.time_ns(), time.monotonic_ns()
 
 
-class Delivery(NamedTuple):
-    link: Link
-    output: list[bytes | Resend]
-    closes: bool
-
-
-class _Flight(NamedTuple):
+@final
+class _Flight:
     """A batch on its way into the journal, and what waits for it."""
 
-    batch: Batch
-    deliveries: list[Delivery]
-    started: int
+    def __init__(self, batch: Batch, deliveries: list[Delivery], started: int) -> None:
+        self.batch = batch
+        self.deliveries = deliveries
+        self.started = started
+        self.finished = self.position = 0
 
 
+@mypyc_attr(allow_interpreted_subclasses=True)
 class Engine:
     def __init__(self, journal: Journal, now: Now = system_time) -> None:
         self.journal = journal
@@ -68,6 +69,7 @@ class Engine:
         self.batches_cut = self.batches_durable = 0
         self._now = now
         self._flight: _Flight | None = None
+        self._landed: list[_Flight] = []  # which the observers have yet to hear of
         venue = self.core.venue
         self._day, self._last_trade = venue.directory.day.toordinal(), venue.register.last_trade  # of the last batch
         self._deliveries: list[Delivery] = []
@@ -106,8 +108,7 @@ class Engine:
     def attend(self) -> None:
         """Looks after the journal. To be called several times a second."""
         self.journal.keep_alive()
-        if self.journal.snapshots.is_due():
-            self.journal.snapshots.start(self.state())
+        self.journal.snapshots.attend(self.journal.position)
 
     def state(self) -> State:
         """The live venue, made durable first. Until the next input it equals what the journal would give."""
@@ -184,7 +185,11 @@ class Engine:
         return deliveries
 
     def advance(self) -> list[Delivery]:
-        """The same without waiting for a database: while one batch commits, inputs go into the next."""
+        """The same without waiting for a database: while one batch commits, inputs go into the next.
+
+        The observers need not delay the answers: they hear of the batch in `tell_observers`, or before the next.
+        """
+        self.tell_observers()
         if len(self.core.steps) > MAX_STEPS_AHEAD:
             self.journal.sync()
         self.is_waiting = not self.journal.poll()
@@ -196,6 +201,12 @@ class Engine:
                 self._land()
         deliveries, self._deliveries = self._deliveries, []
         return deliveries
+
+    def tell_observers(self) -> None:
+        while self._landed:
+            flight = self._landed.pop(0)
+            for observer in self.observers:
+                observer(flight.batch, flight.position, flight.started, flight.finished)
 
     def resend(self, wanted: Resend) -> Iterator[bytes]:
         """Frames, read as they are taken. An empty one marks a chance to pause. A reset ends them."""
@@ -217,13 +228,14 @@ class Engine:
         if self._launch():
             self.journal.sync()
         self._land()
+        self.tell_observers()
 
     def _launch(self) -> bool:
         """Ends the batch. Returns whether it had anything to store."""
         batch, links = self.core.cut()
-        deliveries = []
+        deliveries: list[Delivery] = []
         for link in links:
-            deliveries.append(Delivery(link, link.output, link.is_closed))
+            deliveries.append((link, link.output, link.is_closed))
             link.output = []
         self.batches_cut += 1
         self._flight = _Flight(batch, deliveries, self._now()[1])
@@ -234,15 +246,14 @@ class Engine:
 
     def _land(self) -> None:
         """The journal has said that the last batch is durable."""
-        if self._flight is None:
+        flight, self._flight = self._flight, None
+        if flight is None:
             return
-        (batch, deliveries, started), self._flight = self._flight, None
         self.batches_durable = self.batches_cut
-        self._deliveries += deliveries
-        if batch.steps:
-            finished = self._now()[1]
-            for observer in self.observers:
-                observer(batch, self.journal.position, started, finished)
+        self._deliveries += flight.deliveries
+        if flight.batch.steps:
+            flight.position, flight.finished = self.journal.position, self._now()[1]
+            self._landed.append(flight)
 
     # The rest
 
@@ -327,7 +338,7 @@ class Engine:
         """Returns when to look again."""
         schedule, acceptor = self._schedule, self.core.acceptor
         if schedule is None:
-            return _NEVER
+            return NEVER
         is_new_day = schedule.day_start(now) > self._sessions_reset_at
         if is_new_day or (acceptor.is_open and not schedule.is_open(now)):
             self.core.step("", records.SessionsClosed("the session day has ended", waits_for_answers=not is_new_day))

@@ -1,13 +1,14 @@
 """An error in what the venue does by itself costs that work, and not the venue."""
 
 from datetime import date
-from unittest.mock import Mock, patch
+from unittest.mock import patch
 
 from gateway.entry.market.inquiry import Inquiry
 from gateway.entry.members.answers import SLICE, Answers
 from gateway.venue.calendar import listing
 from tests.simulation.poison import POISON, poisoned
 from tests.support.fix import SYMBOL, order
+from tests.support.folders import PASSWORD
 
 DAY = 86_400
 BEHIND = "35=j|58=internal_error: the venue has fallen behind"
@@ -90,10 +91,9 @@ def test_a_failed_message_that_closes_a_gap_leaves_what_was_held_to_be_asked_for
 
 
 def test_an_error_in_a_strangers_first_message_costs_only_its_connection(rig):
-    stranger, core = rig.connect("BETA1"), rig.engine.core
-    rig.engine.core = Mock(wraps=core, acceptor=core.acceptor, greet=Mock(side_effect=TypeError))
-    stranger.write(b"8=FIX", commit=False)
-    rig.engine.core = core
+    stranger, versions = rig.connect("BETA1"), rig.engine.core.acceptor._dictionaries
+    with patch.dict(versions, {b"FIX.4.4": "no dictionary"}):
+        stranger.write(stranger.encode("A", stranger.logon_body(PASSWORD)), commit=False)
     rig.commit()
     assert (stranger.is_closed, rig.engine.failed_inputs) == (True, 1)
     rig.log_on("BETA1").ask("D", order("a", "buy", 1, "100"), "150=0")

@@ -41,6 +41,7 @@ def load_folder(path: Path) -> Folder:
     time_zone = top.get("time_zone", values.time_zone, DEFAULT_TIME_ZONE)
     fix, http, sftp = serving.read_addresses(top)
     tls = serving.read_tls(top.table("fix"))
+    spin = serving.read_spin(top.table("fix"))
     journal = read_journal(top.table("journal"))
     members = read_members(top.table("members"))
     users, logins = read_users(top.table("users"), members, tls)
@@ -59,5 +60,7 @@ def load_folder(path: Path) -> Folder:
         settlements=load_settlements(prices) if prices else (),
     )
     check_sealed_names(top.table("markets"), members)
-    folder = Folder(path, settings, logins, fix, http, tls, journal, mqtt=read_mqtt(top), sftp=sftp)
+    folder = Folder(
+        path, settings, logins, fix, http, tls, journal, mqtt=read_mqtt(top), sftp=sftp, spin_microseconds=spin
+    )
     return replace(folder, warnings=find_doubts(folder, datetime.now(ZoneInfo(time_zone)).date()))

@@ -49,6 +49,7 @@ class Folder:
     warnings: tuple[str, ...] = ()
     mqtt: Broker | None = None
     sftp: Address | None = None
+    spin_microseconds: int = 0
 
     @property
     def data(self) -> Path:

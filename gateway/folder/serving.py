@@ -15,13 +15,14 @@ LOOPBACK = "127.0.0.1"
 DEFAULT_FIX = Address(LOOPBACK, 9878)
 DEFAULT_HTTP = Address(LOOPBACK, 9880)
 DEFAULT_SFTP = Address(LOOPBACK, 9822)
+DEFAULT_SPIN_MICROSECONDS = 250
 
 _LISTEN = re.compile(r"(?:(?:\[(?P<ipv6>[^\]\s]+)\]|(?P<host>[^:]*)):)?(?P<port>[0-9]{1,5})")
 
 
 def read_addresses(top: Section) -> tuple[Address, Address, Address | None]:
     """Of FIX, HTTP and, if it is switched on, SFTP."""
-    top.table("fix").allow("listen", "reset_time", "close_time", "time_zone", "tls")
+    top.table("fix").allow("listen", "reset_time", "close_time", "time_zone", "spin_microseconds", "tls")
     top.table("http").allow("listen")
     top.table("sftp").allow("listen")
     defaults = {"fix": DEFAULT_FIX, "http": DEFAULT_HTTP} | ({"sftp": DEFAULT_SFTP} if "sftp" in top else {})
@@ -45,6 +46,10 @@ def read_session_hours(fix: Section, venue_time_zone: str) -> SessionHours | Non
     if start == end:
         raise fix.error("close_time", "is the same as reset_time; leave it out to stay open all day")
     return SessionHours(time_zone=time_zone, start=start, end=end)
+
+
+def read_spin(fix: Section) -> int:
+    return fix.get("spin_microseconds", values.whole(0, 1_000_000), DEFAULT_SPIN_MICROSECONDS)
 
 
 def read_tls(fix: Section) -> Tls | None:

@@ -6,7 +6,7 @@ import socket
 import ssl
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Protocol, TypeVar, cast
+from typing import Protocol, TypeVar, cast, final
 
 from gateway.errors import UserError
 from gateway.fix.link import Link
@@ -40,6 +40,7 @@ class Owner(Protocol):
         """It has logged on, or is gone."""
 
 
+@final
 class Connection(asyncio.Protocol):
     def __init__(self, address: str, driver: Driver, gatekeeper: Gatekeeper, owner: Owner) -> None:
         self.address = address

@@ -4,12 +4,13 @@ import asyncio
 import os
 from collections import deque
 from collections.abc import Callable
-from typing import Protocol, TypeVar, TypeVarTuple
+from typing import Protocol, TypeVar, TypeVarTuple, final
 
 from gateway.engine import Engine
 from gateway.errors import UserError
 from gateway.fix.link import Link
 from gateway.fix.records import Resend
+from gateway.server.vigil import Vigil
 from gateway.venue.commands import Command
 from gateway.venue.events import Event
 from gateway.venue.refusal import Refusal
@@ -27,8 +28,9 @@ class Peer(Protocol):
     def abort(self, reason: str) -> None: ...
 
 
+@final
 class Driver:
-    def __init__(self, engine: Engine) -> None:
+    def __init__(self, engine: Engine, spin_microseconds: int = 0) -> None:
         self.engine = engine
         self.peers: dict[Link, Peer] = {}
         self._loop = asyncio.get_running_loop()
@@ -36,6 +38,7 @@ class Driver:
         self._has_commit_due = self._is_halted = False
         self._waiting: deque[tuple[int, asyncio.Future[bool]]] = deque()  # each for a batch, by its count
         self._ticker = self._loop.call_later(TICK_SECONDS, self._tick)
+        self._vigil = Vigil(spin_microseconds)
         self._database = -1
         if (waits_on := engine.journal.waits_on()) is not None:
             self._database = os.dup(waits_on[0])  # libpq closes its own on a failure, without telling the loop
@@ -102,6 +105,7 @@ class Driver:
     def _commit_soon(self) -> None:
         if not self._has_commit_due:
             self._has_commit_due = True
+            self._vigil.work_begins()
             self._loop.call_soon(self._commit)
 
     def _commit(self) -> None:
@@ -116,12 +120,21 @@ class Driver:
         for link, output, closes in deliveries:
             if (peer := self.peers.get(link)) is not None:
                 peer.deliver(output, closes)
+        self._loop.call_soon(self._after_commit)  # uvloop sends at the end of this turn
         if self._waiting:
             self._wake(self.engine.batches_durable, is_durable=True)
         if self.engine.is_waiting:
             self._watch_for_room()
         elif self.engine.has_more_work:
             self._commit_soon()
+
+    def _after_commit(self) -> None:
+        try:
+            self.engine.tell_observers()
+        except Exception as error:
+            self._fail(error)
+        if not self._has_commit_due:
+            self._vigil.work_ends()
 
     def _watch_for_room(self) -> None:
         """A large record does not fit into the socket at once."""

@@ -2,14 +2,16 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import Final, final
 
 from gateway.fix.records import Resend
 
-SLICE_BYTES = 64 << 10
-_SLICE_RECORDS = 8
-_RESEND_WEIGHT = 4 << 10  # what a waiting request counts for in the backlog, which bounds their number
+SLICE_BYTES: Final = 64 << 10
+_SLICE_RECORDS: Final = 8
+_RESEND_WEIGHT: Final = 4 << 10  # what a waiting request counts for in the backlog, which bounds their number
 
 
+@final
 class Outbox:
     def __init__(self, resend: Callable[[Resend], Iterator[bytes]]) -> None:
         self.backlog = 0

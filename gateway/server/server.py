@@ -65,7 +65,7 @@ async def leading(
 
         engine = Engine(journal, now)
         engine.start(folder.settings, cancel_unlisted)
-        driver = Driver(engine)
+        driver = Driver(engine, folder.spin_microseconds)
         stack.callback(driver.halt, "the venue could not start")
         listener = Listener(fix_socket, driver, authenticator, tls)
         observer = Observer(driver, listener)

@@ -143,6 +143,7 @@ def test_saved_by_notepad(tmp_path, encoding):
         ("fix", "listen", '"127.0.0.1"', "fix.listen: must be a port up to 65535"),
         ("fix", "listen", '"gateway:9878"', "fix.listen: 'gateway' is no IP address"),
         ("fix", "listen", '"0.0.0.0:9880"', "http.listen: port 9880 is also the FIX port"),
+        ("fix", "spin_microseconds", -1, "fix.spin_microseconds: must be"),
         ("fix", "reset_time", '"24:00"', "fix.reset_time: must be a time of day"),
         ("fix", "close_time", '"18:00"', "fix.close_time: needs the time at which sessions open again"),
         ("tls", "certificate", '"gone.crt"', "fix.tls.certificate: there is no file 'gone.crt'"),

@@ -19,8 +19,11 @@ from gateway.fix import tags
 from gateway.fix.link import Link
 from gateway.fix.logon import Verdict
 from gateway.folder.load import load_folder
-from gateway.journal.records import decode_batch, encode_batch
+from gateway.journal.journal import Journal
+from gateway.journal.records import decode_batch
+from gateway.journal.recovery import Recovered
 from gateway.journal.state import State
+from gateway.journal.store import Location
 from gateway.replay import Replay
 from gateway.server.outbox import Outbox
 from tests.entry.market.screen import request
@@ -66,31 +69,34 @@ def words():
 
 
 class _Memory:
-    """A journal without files, so that each input can have a new venue."""
+    """A store and its writer without files, so that each input can have a new venue."""
+
+    location = Location(Path())
 
     def __init__(self):
-        self.opening_state, self.records = State(), []
+        self.records = []
 
-    def append(self, batch):
-        self.opening_state.sent.link(batch.runs)
-        self.opening_state.sent.add(batch.runs, len(self.records))
-        self.records.append(encode_batch(batch))
+    def append(self, record):
+        self.records.append(record)
+        return len(self.records)
 
     def sync(self):
         pass
 
-    def sent(self, wanted):
-        return self.opening_state.sent.runs(wanted, self.records.__getitem__)
+    def read(self, position):
+        return self.records[position - 1]
 
-    def read_state(self):
-        raise AssertionError("an input raised")
+    def snapshots(self):
+        raise AssertionError("an input raised, so the venue is being read back")
 
 
 class _Connection(Numbering):
     def __init__(self, user):
         super().__init__(user, USERS[user])
         self.seconds = 0
-        self.engine = Engine(_Memory(), lambda: ((int(START.timestamp()) + self.seconds) * 10**9, self.seconds * 10**9))
+        self.memory = _Memory()
+        journal = Journal(self.memory, self.memory, None, Recovered(State(), 0), 1 << 60, lambda: None)
+        self.engine = Engine(journal, lambda: ((int(START.timestamp()) + self.seconds) * 10**9, self.seconds * 10**9))
         self.engine.start(_settings())
         self.link, self.outbox, self.answers = Link(), Outbox(self.engine.resend), bytearray()
 
@@ -105,8 +111,8 @@ class _Connection(Numbering):
         if line == "+":
             self.seconds += 6
             self.engine.tick()
-        for delivery in self.engine.commit():
-            self.outbox.add(delivery.output)
+        for _, output, _ in self.engine.commit():
+            self.outbox.add(output)
         while self.outbox:
             self.answers += self.outbox.take()
 
@@ -140,7 +146,7 @@ def run(data):
         assert [tag for tag, _ in answer.fields[:7]] == [8, 9, 35, 34, 49, 52, 56], answer
         assert all(value for _, value in answer.fields), answer
     replay = Replay()
-    for record in connection.engine.journal.records:
+    for record in connection.memory.records:
         assert (difference := replay.difference(decode_batch(record))) is None, difference
     connection.engine.core.venue.register.discard_all()
     return answers

@@ -4,12 +4,10 @@ from collections import Counter
 import pytest
 
 from gateway.journal import snapshots
-from gateway.journal.journal import Journal
-from gateway.journal.segment_writer import SegmentWriter
 from gateway.server.process import IS_COMPILED
 from tests.simulation import actions
 from tests.simulation.run import SeedFailed, simulate
-from tests.simulation.world import World
+from tests.simulation.world import LaggingWriter, World
 
 SEEDS = 300
 HAZARDS = {
@@ -51,23 +49,19 @@ def test_a_seed_repeats_itself():
 
 
 def test_it_fails_when_the_sync_is_moved_after_the_send(monkeypatch):
-    sync, append, start, deliver = SegmentWriter.sync, SegmentWriter.append, World.start, World.deliver
+    start, deliver = World.start, World.deliver
 
-    def append_in_order(writer, record):
-        sync(writer)  # so that the send is all that comes too early
-        return append(writer, record)
+    def append_in_order(lagging, record):
+        lagging.writer.sync()  # so that the send is all that comes too early
+        return lagging.writer.append(record)
 
     def sync_now(world):
-        sync(world.journal._writer)
-
-    def skip_the_sync(journal):
-        journal.position = journal._last_position
-        return True
+        world.journal._writer.writer.sync()
 
     monkeypatch.setitem(actions.ACTIONS, actions.plan_disk_trouble, (20, False))  # to find it sooner
-    monkeypatch.setattr(Journal, "sync", skip_the_sync)
-    monkeypatch.setattr(Journal, "poll", skip_the_sync)
-    monkeypatch.setattr(SegmentWriter, "append", append_in_order)
+    monkeypatch.setattr(LaggingWriter, "sync", lambda _: None, raising=False)
+    monkeypatch.setattr(LaggingWriter, "poll", lambda _: True)
+    monkeypatch.setattr(LaggingWriter, "append", append_in_order, raising=False)
     monkeypatch.setattr(World, "start", lambda world: (start(world), sync_now(world)))
     monkeypatch.setattr(World, "deliver", lambda world, output: (deliver(world, output), sync_now(world)))
     assert fails_with(r"a sequence number was reused")

@@ -28,6 +28,19 @@ class StrictEngine(Engine):
         super()._recover_from(failure, user)
 
 
+class LaggingWriter:
+    """Now and then it is not done yet, as a database may not be."""
+
+    def __init__(self, writer, lags):
+        self.writer, self._lags = writer, lags
+
+    def poll(self):
+        return not self._lags() and self.writer.poll()
+
+    def __getattr__(self, name):
+        return getattr(self.writer, name)
+
+
 class World:
     def __init__(self, data, settings, start, random, disk):
         self.data, self.settings, self.random, self.disk = data, settings, random, disk
@@ -79,8 +92,7 @@ class World:
 
     def start(self):
         self.journal = open_files(self.data, True, self._segment_bytes, snapshot_bytes=1 << 60)
-        poll = self.journal.poll
-        self.journal.poll = lambda: self.random.random() >= self._lag and poll()
+        self.journal._writer = LaggingWriter(self.journal._writer, lambda: self.random.random() < self._lag)
         self.engine = StrictEngine(self.journal, lambda: (self.time, self.steady))
         self.engine.start(self.settings, withdraws_orphans=True)
 
