@@ -10,7 +10,11 @@ from importlib import import_module
 from pathlib import Path
 
 import pytest
+from msgspec import Struct
 
+from gateway.journal import file_format
+from gateway.venue import events
+from gateway.venue.restore import status_after
 from tests.support.live import wattgate
 from tests.support.needs import ROOT, need_module, need_program
 
@@ -95,3 +99,23 @@ def test_an_editable_install_leaves_no_extension(source):
     assert done.returncode == 0, done.stderr
     assert list(source.glob("dist/*.whl"))
     assert not list(source.rglob("*.so"))
+
+
+def test_compiled_code_notices_a_change_to_what_it_has_looked_up(monkeypatch):
+    """For `mypyc_shortcuts.h`: a slot that becomes a property, an empty slot, and a global that is set anew."""
+
+    class Accepted(Struct):
+        kind: int = events.ACCEPTED
+        filled: int = 0
+
+    event = Accepted()
+    assert [status_after(event), status_after(event)] == [events.OPEN] * 2
+    del event.filled
+    with pytest.raises(AttributeError):
+        status_after(event)
+    Accepted.kind = property(lambda _: events.EXPIRED)
+    assert status_after(event) == events.HAS_EXPIRED
+
+    assert file_format.record_header(1, b"") == file_format.record_header(1, b"")
+    monkeypatch.setattr(file_format, "crc32", lambda _: 7)
+    assert file_format.record_header(1, b"").endswith(b"\x07\0\0\0" * 2)
