@@ -214,7 +214,7 @@ def pauses(folder, size):
     with serving(folder) as venue:
         member = Member(venue.port, "ALPHA1")
         started = time.perf_counter()
-        member.run(_turnover(0, 10_000), accepted=30_000, cancelled=10_000, fills=20_000)
+        member.run(turnover(0, 10_000), accepted=30_000, cancelled=10_000, fills=20_000)
         rate = 40_000 / (time.perf_counter() - started) / 2
         stop, waits, started = threading.Event(), [], time.perf_counter()
         scraper = threading.Thread(target=lambda: [venue.get("/metrics") for _ in iter(lambda: stop.wait(1), True)])
@@ -223,7 +223,7 @@ def pauses(folder, size):
         try:
             while (now := time.perf_counter() - started) < seconds:
                 time.sleep(max(len(waits) * 4 * rounds / rate - now, 0))
-                member.write(list(_turnover(10_000 + len(waits) * rounds, rounds)))
+                member.write(list(turnover(10_000 + len(waits) * rounds, rounds)))
                 sent = time.perf_counter()
                 member.read()
                 waits.append(time.perf_counter() - sent)
@@ -237,7 +237,7 @@ def pauses(folder, size):
         yield below(name, max(waits) * 1000, 20, "ms", detail)
 
 
-def _turnover(first, rounds):
+def turnover(first, rounds):
     """Of four requests, one order is placed and cancelled, and two trade."""
     for at in range(3 * first, 3 * (first + rounds), 3):
         yield from (rest(at), cancel(at), cross(at + 1, False), cross(at + 2, True))
