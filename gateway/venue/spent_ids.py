@@ -126,7 +126,7 @@ def _mix(value: u64) -> u64:
 
 def _fingerprint(text: str) -> i64:
     """Negative, so that it is no order id. Snapshots hold it, so it must never change."""
-    value = _mix(u64(len(text)))
+    value = u64(len(text))
     for index in range(i64(len(text))):
-        value = _mix(value ^ u64(ord(text[index])))
-    return -i64(_mix(value) >> 1) - 1
+        value = _mix(_mix(value) ^ u64(ord(text[index])))
+    return -i64(value >> 1) - 1
