@@ -3,6 +3,7 @@
 import os
 import pickle
 import select
+import signal
 import socket
 import struct
 import subprocess
@@ -60,6 +61,7 @@ class Requests:
 
     def __init__(self) -> None:
         self._socket = socket.socket(fileno=0)
+        signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # or under `stty tostop` a line of log would stop it for good
 
     def fileno(self) -> int:
         return self._socket.fileno()
