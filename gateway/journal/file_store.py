@@ -73,8 +73,7 @@ class FileStore:
         for stale in self._snapshots.glob("*.partial"):
             stale.unlink(missing_ok=True)
         partial = self._snapshots / f"{os.getpid()}.partial"
-        with suppress(FileNotFoundError):
-            self._spare.rename(partial)
+        self._reuse_spare(partial)
         try:
             with os.fdopen(os.open(partial, os.O_WRONLY | os.O_CREAT, 0o600), "wb") as file:
                 file.write(file_format.file_header(_KIND))
@@ -88,7 +87,7 @@ class FileStore:
             partial.unlink(missing_ok=True)
         file_format.sync_path(self._snapshots)
         for old in self.snapshots()[KEPT_SNAPSHOTS:]:
-            self._retire(self._snapshot_path(old))
+            self._snapshot_path(old).replace(self._spare)
 
     def close(self) -> None:
         pass
@@ -96,12 +95,13 @@ class FileStore:
     def _snapshot_path(self, position: int) -> Path:
         return self._snapshots / f"{position:016x}.snapshot"
 
-    def _retire(self, path: Path) -> None:
-        """The next one is written over it, since to free a large file can hold up the whole disk."""
-        if path.stat().st_nlink == 1:
-            path.replace(self._spare)
-        else:
-            path.unlink()  # a backup shares its bytes
+    def _reuse_spare(self, partial: Path) -> None:
+        """An old snapshot is written over, since to free a large file can hold up the whole disk."""
+        with suppress(FileNotFoundError):
+            if self._spare.stat().st_nlink == 1:
+                self._spare.rename(partial)
+            else:
+                self._spare.unlink()  # a backup shares its bytes
 
     def _secure_records(self, position: int) -> None:
         """A snapshot must not outlive the records that it rests on, even where the venue does not sync them."""

@@ -178,6 +178,17 @@ def test_an_old_snapshots_file_is_used_again_unless_a_backup_shares_it(on_files,
         assert backup.read_bytes() == backed_up
 
 
+def test_a_backup_that_shares_the_spare_file_shares_no_later_snapshot(on_files, tmp_path):
+    with closing(open_store(on_files.reader.location)) as store:
+        first = on_files.engine.journal.position
+        for later in range(3):
+            store.write_snapshot(first + later, [b"earlier"])
+        (backup := tmp_path / "backup").hardlink_to(on_files.data / "snapshots/spare")
+        store.write_snapshot(first + 3, [b"later"])
+        backup.write_bytes(b"the copy is served, and uses its spare")
+        assert list(store.read_snapshot(first + 3)) == [b"later"]
+
+
 def test_private_files_outlive_the_process(either):
     assert either.engine.journal.private.read("passwords.json") is None
     for content in (b"old", b"\0new"):
