@@ -49,7 +49,7 @@ def read_session_hours(fix: Section, venue_time_zone: str) -> SessionHours | Non
 
 
 def read_spin(fix: Section) -> int:
-    return fix.get("spin_microseconds", values.whole(0, 1_000_000), DEFAULT_SPIN_MICROSECONDS)
+    return fix.get("spin_microseconds", values.whole(0, 10_000), DEFAULT_SPIN_MICROSECONDS)
 
 
 def read_tls(fix: Section) -> Tls | None:

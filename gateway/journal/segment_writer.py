@@ -16,6 +16,7 @@ from gateway.journal.segment_reader import KIND, End, SegmentReader, position_of
 log = logging.getLogger(__name__)
 
 _CHUNK: Final = 1 << 20
+_MAX_READ_AHEAD: Final = 256 << 20
 
 
 @final
@@ -133,7 +134,7 @@ class SegmentWriter:
         chunk = bytearray(_CHUNK)
         with suppress(OSError), path.open("rb", buffering=0) as file:
             file.seek(start)
-            while not self._is_closed and file.readinto(chunk):
+            while not self._is_closed and file.tell() < start + _MAX_READ_AHEAD and file.readinto(chunk):
                 pass
 
     def _allocate_ahead(self) -> Path | None:

@@ -15,6 +15,7 @@ from gateway.journal.store import Location
 log = logging.getLogger(__name__)
 
 KEPT_SECONDS = 60.0  # while the next may follow soon, the sidecar keeps its state, and need not read it again
+MAX_SECONDS = 3600.0  # for one snapshot
 
 
 class SnapshotJob:
@@ -26,7 +27,7 @@ class SnapshotJob:
         self._process: subprocess.Popen[bytes] | None = None
         self._line: socket.socket | None = None  # None: the sidecar is gone, or on its way
         self._is_busy = False
-        self._idle_since = 0.0
+        self._since = 0.0  # when it last became busy or idle
 
     def attend(self, position: int) -> None:
         """The position is that of the last durable record. It never waits."""
@@ -36,7 +37,7 @@ class SnapshotJob:
             self._process = self._process if self._process.poll() is None else None
         elif self.pending_bytes >= self._threshold:
             self._ask(position)
-        elif time.monotonic() - self._idle_since > KEPT_SECONDS:
+        elif time.monotonic() - self._since > KEPT_SECONDS:
             self._dismiss()
 
     def close(self) -> None:
@@ -50,7 +51,7 @@ class SnapshotJob:
             if self._line is None:
                 self._process, self._line = sidecar.start("gateway.journal.snapshot_taker")
             self._line.sendall(sidecar.framed((self._location, position)))
-            self._is_busy = True
+            self._is_busy, self._since = True, time.monotonic()
         except OSError as error:
             self._fail(error.strerror or type(error).__name__)
 
@@ -60,10 +61,12 @@ class SnapshotJob:
                 line.recv(1, socket.MSG_PEEK | socket.MSG_DONTWAIT)
             answer: int | str = sidecar.receive(line)
         except BlockingIOError:
-            return
+            if time.monotonic() - self._since < MAX_SECONDS:
+                return
+            answer = f"it took longer than {MAX_SECONDS:g} s"
         except EOFError:
             answer = "its process ended early, perhaps for lack of memory"
-        self._is_busy, self._idle_since = False, time.monotonic()
+        self._is_busy, self._since = False, time.monotonic()
         if isinstance(answer, str):
             self._fail(answer)
         else:  # Larger states are saved less often, so that the total cost stays in step with the journal's size.

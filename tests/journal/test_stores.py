@@ -152,6 +152,15 @@ def test_a_snapshot_whose_process_is_killed_harms_nothing(either, caplog):
     take_snapshot_beside(either)
 
 
+def test_a_snapshot_that_sticks_is_given_up(on_files, monkeypatch, caplog):
+    ask_for_snapshot(on_files)
+    os.kill(*wait_for(takers), signal.SIGSTOP)
+    monkeypatch.setattr(snapshot_job, "MAX_SECONDS", 0)
+    on_files.engine.attend()
+    assert "A snapshot failed (it took longer" in caplog.text
+    wait_for(lambda: not takers())
+
+
 def test_a_snapshot_that_cannot_be_stored_names_the_cause(on_files, caplog):
     (on_files.data / "snapshots").write_text("in the way")
     ask_for_snapshot(on_files)

@@ -4,7 +4,6 @@ A commit whose wait for the replica is cancelled succeeds with only a warning. S
 """
 
 import math
-import os
 import re
 import select
 import time
@@ -67,7 +66,6 @@ class Connection:
 
     def __init__(self, url: str) -> None:
         self.name = describe(url)
-        self._process = os.getpid()
         try:
             self._connection = psycopg.connect(make_conninfo(**_DEFAULTS | _parse(url)))
         except (psycopg.Error, ValueError) as error:
@@ -83,7 +81,7 @@ class Connection:
         self.ask(_SETTINGS)
 
     def __del__(self) -> None:
-        if hasattr(self, "_connection") and self._process == os.getpid():  # a fork must not say goodbye for us
+        if hasattr(self, "_connection"):
             self.close()
 
     def is_usable(self) -> bool:
