@@ -172,7 +172,7 @@ def test_sessions(reader, practice):
 
 @follows("sessions.md", "Testing the session layer")
 def test_the_echo_acceptor(reader):
-    (reader.home / "shared").symlink_to(need_shared("quickfix-scripts").parent)
+    (reader.home / "dictionaries").symlink_to(need_shared("quickfix-scripts") / "dictionaries")
     reader.follow()
     socket.create_connection(("127.0.0.1", reader.ports["5001"])).close()
     reader.servers[0].stop()
