@@ -19,7 +19,7 @@ from tests.support.folders import write_folder
 from tests.support.live import LiveVenue, wait_for
 from tests.support.needs import need_shared
 
-ROUNDS = 3
+ROUNDS = 9  # each is over in a moment, and single ones differ by more than the target
 
 
 def console(folder, size):
