@@ -45,12 +45,13 @@ class RateLimit(logging.Filter):
     def __init__(self) -> None:
         super().__init__()
         self._second = 0
-        self._counts: dict[tuple[str, int], int] = {}
+        self._counts: dict[tuple[str, object], int] = {}
 
     def filter(self, record: logging.LogRecord) -> bool:
         if int(record.created) != self._second:
             self._second, self._counts = int(record.created), {}
-        kind = (record.pathname, record.lineno)
+        # Compiled code shows no line of its own, and a library's text may differ each time.
+        kind = (record.name, record.msg) if record.name.startswith("gateway.") else (record.pathname, record.lineno)
         count = self._counts[kind] = self._counts.get(kind, 0) + 1
         if count == MAX_LINES_PER_SECOND:
             record.msg = f"{record.msg} (no more such lines this second)"

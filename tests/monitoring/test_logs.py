@@ -48,9 +48,15 @@ def test_an_error_is_named_and_placed_but_not_quoted():
 
 def test_one_kind_of_line_is_limited_each_second():
     limit = RateLimit()
-    assert sum(limit.filter(record(lineno=1)) for _ in range(1000)) == MAX_LINES_PER_SECOND
-    assert limit.filter(record(lineno=2))
-    assert limit.filter(record(lineno=1, created=86401.0))
+    assert sum(limit.filter(record(f"{at}", name="library", lineno=1)) for at in range(1000)) == MAX_LINES_PER_SECOND
+    assert limit.filter(record(name="library", lineno=2))
+    assert limit.filter(record(name="library", lineno=1, created=86401.0))
+
+
+def test_a_flood_of_one_line_hides_no_other_of_compiled_code():
+    limit, place = RateLimit(), {"name": "gateway.server.connection", "lineno": 1}
+    assert sum(limit.filter(record("%s knocked", at, **place)) for at in range(1000)) == MAX_LINES_PER_SECOND
+    assert limit.filter(record("%s disconnected", "ALPHA1", **place))
 
 
 async def test_a_venue_logs_nothing_but_json(venue):
