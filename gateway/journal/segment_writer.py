@@ -15,6 +15,7 @@ from gateway.journal.segment_reader import KIND, End, SegmentReader, position_of
 
 log = logging.getLogger(__name__)
 
+_SPARE: Final = "spare"
 _CHUNK: Final = 1 << 20
 _MAX_READ_AHEAD: Final = 256 << 20
 
@@ -43,6 +44,7 @@ class SegmentWriter:
         except BaseException:
             self.close()
             raise
+        self._allocator.submit(self._read_ahead, self.path, self._offset)
 
     @property
     def path(self) -> Path:
@@ -60,6 +62,8 @@ class SegmentWriter:
             raise self._failure("write", error) from error
         if self._spare is None and self._offset > self._segment_bytes // 2:
             self._spare = self._allocator.submit(self._allocate_ahead)
+            if not self._syncs:  # otherwise it has just been written
+                self._allocator.submit(self._read_ahead, self._reader.folder / _SPARE, 0)
         return position
 
     def sync(self) -> None:
@@ -103,7 +107,6 @@ class SegmentWriter:
             _store_again(self._reader.path(segment), start, stop)
         if self._syncs:
             file_format.sync_path(self._reader.folder)
-        self._allocator.submit(self._read_ahead, self.path, self._offset)
 
     def _write(self, payload: bytes) -> None:
         header, self._is_dirty = file_format.record_header(self._number, payload), True
@@ -127,7 +130,6 @@ class SegmentWriter:
         self._descriptor = os.open(path, os.O_RDWR)
         self._segment += 1
         self._offset = FILE_HEADER_SIZE
-        self._allocator.submit(self._read_ahead, path, self._offset)
 
     def _read_ahead(self, path: Path, start: int) -> None:
         """Fills the system's cache from another core. To find a fresh page can take longer than its orders did."""
@@ -150,7 +152,7 @@ class SegmentWriter:
 
     def _allocate(self) -> Path:
         """Blocks that have been written once sync in half the time of those only reserved."""
-        path = self._reader.folder / "spare"
+        path = self._reader.folder / _SPARE
         descriptor = os.open(path, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600)
         try:
             if self._syncs or not hasattr(os, "posix_fallocate"):
