@@ -7,7 +7,9 @@ Each field of `Settings` is read from WATTGATE_ and its name. SIGTERM or Ctrl-C 
 
 import os
 import queue
+import shutil
 import signal
+import subprocess
 import sys
 import tempfile
 import time
@@ -18,8 +20,6 @@ from decimal import Decimal
 from pathlib import Path
 
 import quickfix as fix
-
-from fix_specs import dictionary_xml  # what `wattgate dictionary` prints
 
 BUY, SELL = "1", "2"
 BID, OFFER = "0", "1"
@@ -326,8 +326,9 @@ def say(text):
 
 def engine_settings(settings, folder):
     application = "FIX.5.0SP2" if settings.fix == "FIXT.1.1" else settings.fix
-    for version in (settings.fix, application):
-        (folder / version).write_text(dictionary_xml(version))
+    wattgate = shutil.which("wattgate", path=Path(sys.executable).parent) or "wattgate"
+    for version in {settings.fix, application}:
+        (folder / version).write_bytes(subprocess.check_output([wattgate, "dictionary", version]))
     lines = {
         "ConnectionType": "initiator",
         "SocketConnectHost": settings.host,
