@@ -20,7 +20,7 @@ BENCHMARKS = {
 @click.option("--size", type=click.IntRange(10_000, 1_500_000), default=1_000_000, help="In place of a million.")
 @click.argument("names", nargs=-1, type=click.Choice(list(BENCHMARKS)))
 def main(size, names):
-    """Measure the compiled venue against its targets. A miss ends in status 1. $TMPDIR needs 2 GB free."""
+    """Measure the compiled venue against its targets. A miss ends in status 1. $TMPDIR needs 30 GB free."""
     if not IS_COMPILED:
         sys.exit("The targets are for the compiled build, and this one is interpreted: run `make bench`.")
     is_all_met = True

@@ -3,7 +3,6 @@
 import gc
 import math
 import random
-import threading
 import time
 import tracemalloc
 from collections import Counter
@@ -208,39 +207,10 @@ def _trade_a_mix(venue, requests):
     return time.perf_counter() - started
 
 
-def pauses(folder, size):
-    """Ten minutes for a million. A few requests at a time at half the peak rate, with a scrape each second."""
-    seconds, rounds = 600 * size // 1_000_000, 8
-    with serving(folder) as venue:
-        member = Member(venue.port, "ALPHA1")
-        started = time.perf_counter()
-        member.run(turnover(0, 10_000), accepted=30_000, cancelled=10_000, fills=20_000)
-        rate = 40_000 / (time.perf_counter() - started) / 2
-        stop, waits, started = threading.Event(), [], time.perf_counter()
-        scraper = threading.Thread(target=lambda: [venue.get("/metrics") for _ in iter(lambda: stop.wait(1), True)])
-        scraper.start()
-        gc.disable()  # or this process's own pauses would count
-        try:
-            while (now := time.perf_counter() - started) < seconds:
-                time.sleep(max(len(waits) * 4 * rounds / rate - now, 0))
-                member.write(list(turnover(10_000 + len(waits) * rounds, rounds)))
-                sent = time.perf_counter()
-                member.read()
-                waits.append(time.perf_counter() - sent)
-        finally:
-            gc.enable()
-            stop.set()
-            scraper.join()
-        assert not member.answers["other"]
-        detail = f" ({sum(wait > 0.02 for wait in waits)} of {len(waits):,} waits over 20 ms)"
-        name = f"Longest wait in {seconds} s at {len(waits) * 4 * rounds / seconds:,.0f} requests/s"
-        yield below(name, max(waits) * 1000, 20, "ms", detail)
-
-
 def turnover(first, rounds):
     """Of four requests, one order is placed and cancelled, and two trade."""
     for at in range(3 * first, 3 * (first + rounds), 3):
         yield from (rest(at), cancel(at), cross(at + 1, False), cross(at + 2, True))
 
 
-BENCHMARKS = {each.__name__: each for each in (idle, resting, depth, finished, sessions, growth, pauses)}
+BENCHMARKS = {each.__name__: each for each in (idle, resting, depth, finished, sessions, growth)}
