@@ -34,11 +34,11 @@ def fixture(folder, size):
 
 
 def decode(folder, size):
-    """A hundred bytes for each unit of size: 100 MB."""
-    small, _ = _decode(folder, 2 * size)
-    large, seconds = _decode(folder, 100 * size)
-    detail = f" ({large:.0f} MB; {size / 10_000 / seconds:.1f} MB/s)"
-    yield below(f"Memory to decode {size / 10_000:,.0f} MB, against a fiftieth", large / small, 1.2, "x", detail)
+    """A thousand bytes for each unit of size: 1 GB."""
+    small, _ = _decode(folder, 20 * size)
+    large, seconds = _decode(folder, 1000 * size)
+    detail = f" ({large:.0f} MB; {size / 1000 / seconds:.1f} MB/s)"
+    yield below(f"Memory to decode {size / 1000:,.0f} MB, against a fiftieth", large / small, 1.2, "x", detail)
 
 
 def _decode(folder, size):
